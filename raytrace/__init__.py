@@ -28,8 +28,9 @@ from raytrace.results.ledger import Estimate, Ledger, LensLosses, SourceLedgers
 from raytrace.results.profiles import EncircledPower, Profile
 from raytrace.scene.apertures import FacetAperture
 from raytrace.scene.atmosphere import DelsolAtmosphere, ExponentialAtmosphere
-from raytrace.scene.base import TableFile
+from raytrace.scene.convection import CavityConvection, ConstantConvection, ExternalConvection
 from raytrace.scene.curves import ByAngle, ByWavelength
+from raytrace.scene.file_keys import TableFile
 from raytrace.scene.heat_loads import Burners, FluxTable, StatedSunlight, StoredLoad
 from raytrace.scene.jet_flow import JetFlow, Narrowing
 from raytrace.scene.loading import load_scene
@@ -38,18 +39,10 @@ from raytrace.scene.row_models import SteppedRows, TracedRows
 from raytrace.scene.scene import Scene, TraceSettings
 from raytrace.scene.spectra import BlackBody, SolarSpectrum, SpectrumTable, XenonSpectrum
 from raytrace.scene.stress import FatigueCurve, Stress
-from raytrace.scene.substances import (
-    CavityConvection,
-    ConstantConvection,
-    ExternalConvection,
-    FluidTable,
-    RuptureCurve,
-    SolidTable,
-    WireCoil,
-)
+from raytrace.scene.substances import FluidTable, RuptureCurve, SolidTable
 from raytrace.scene.sun import Site, Sun, SunPosition
 from raytrace.scene.sunshapes import Buie, Gaussian, LimbDarkened, Pillbox, PointSun, SunTable
-from raytrace.scene.thermal import CrossFlow, Insulation, Thermal, TubeFlow, Wall
+from raytrace.scene.thermal import CrossFlow, Insulation, Thermal, TubeFlow, Wall, WireCoil
 from raytrace.shapes.aiming import CylinderAim
 from raytrace.shapes.arcs import Arc, ArcTable, ElectrodeShadow, IntensityTable
 from raytrace.shapes.cavities import CylindricalCavity, Sphere
@@ -66,6 +59,7 @@ from raytrace.shapes.lamps import LampArray, LampRing
 from raytrace.shapes.lenses import FresnelLens, Lens, Window
 from raytrace.shapes.mesh import Mesh, MeshGroup
 from raytrace.shapes.parabolic import Dish, Trough
+from raytrace.shapes.patches import SurfaceChart
 from raytrace.shapes.round_mirrors import ConicalMirror, EllipsoidalMirror, SphericalMirror
 from raytrace.shapes.surface_maps import SurfaceMap
 from raytrace.shapes.tube_cone import TubeCone
@@ -73,7 +67,7 @@ from raytrace.shapes.tube_panels import TubePanels
 from raytrace.shapes.tube_rows import Fins, TubeRows
 from raytrace.studies.nozzles.required import RequiredCooling
 from raytrace.studies.outcome import Chart, Finding, Series, Shading
-from raytrace.thermal.jets import measured_discharge_coefficient, measured_efficiency
+from raytrace.thermal.rig_readings import measured_discharge_coefficient, measured_efficiency
 from raytrace.version import __version__
 
 __all__ = [
@@ -171,6 +165,7 @@ __all__ = [
     "Sun",
     "SunPosition",
     "SunTable",
+    "SurfaceChart",
     "SurfaceMap",
     "TableFile",
     "Thermal",

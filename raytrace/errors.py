@@ -1,6 +1,6 @@
 """The error that bad input raises, and the means to say where the input was."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
 
@@ -35,3 +35,25 @@ def suggestion(word: str, choices: Iterable[str]) -> str:
     if close := get_close_matches(word.lower(), choices, n=1):
         return f"did you mean {close[0]}?"
     return f"choose from {', '.join(choices)}" if choices else "there are none"
+
+
+def check_choice(key: str, given: object, choices: Collection[str]) -> None:
+    """Refuse a word that is none of the `choices` of `key`."""
+    if given not in list(choices):
+        raise InputError(f"{key}: {given!r} is unknown; {suggestion(str(given), choices)}")
+
+
+def choose(key: str, given: str | None, names: Collection[str], kind: str) -> str:
+    """The one of `names`, all of one `kind`, that the argument `key` asks for; if it is left out, the only one."""
+    if not names:
+        raise InputError(f"{key}: the scene has no {kind}")
+    if given is None and len(names) > 1:
+        raise InputError(f"{key}: missing; the scene has several, so choose from {', '.join(names)}")
+    if given is not None and given not in names:
+        raise InputError(f"{key}: no {kind} is named {given!r}; {suggestion(str(given), names)}")
+    return given or next(iter(names))
+
+
+def sentence(text: str) -> str:
+    """A phrase as a warning has it: with a capital and a full stop."""
+    return f"{text[0].upper()}{text[1:].removesuffix('.')}."

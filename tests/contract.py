@@ -3,6 +3,7 @@
 import dataclasses
 import inspect
 import json
+import math
 from pathlib import Path
 
 import typer
@@ -14,6 +15,7 @@ from raytrace.scene.base import Model
 from raytrace.scene.schema import scene_schema
 
 SNAPSHOT = Path(__file__).parent / "fixtures" / "contract.txt"
+RANGES = SNAPSHOT.with_name("ranges.txt")
 PUBLIC = {name: getattr(raytrace, name) for name in raytrace.__all__}
 PRIVATE_MEMBERS = {"Study": {"inputs", "headerless", "saved_scene"}}
 
@@ -93,6 +95,30 @@ def _shell(name, command):
         yield from _shell(f"{name} {word}", inner)
 
 
+def _spans(node):
+    """The least and the greatest of each kind of number that a key takes."""
+    if isinstance(node, dict) and node.get("type") in ("number", "integer"):
+        yield (
+            node.get("minimum", node.get("exclusiveMinimum", -math.inf)),
+            node.get("maximum", node.get("exclusiveMaximum", math.inf)),
+        )
+    for inner in node.values() if isinstance(node, dict) else node if isinstance(node, list) else ():
+        yield from _spans(inner)
+
+
+def offered_ranges():
+    return {
+        f"{name}.{key}": (float(min(low for low, _ in spans)), float(max(high for _, high in spans)))
+        for name, table in scene_tables().items()
+        for key, node in table["properties"].items()
+        if (spans := list(_spans(node)))
+    }
+
+
+def promised_ranges():
+    return {key: (float(low), float(high)) for key, low, high in map(str.split, RANGES.read_text().splitlines())}
+
+
 def offered():
     return {*_python(), *_scene(), *_shell("heliotrace", typer.main.get_command(application()))}
 
@@ -103,3 +129,5 @@ def promised():
 
 if __name__ == "__main__":
     SNAPSHOT.write_bytes("".join(f"{line}\n" for line in sorted(promised() | offered())).encode())
+    ranges = offered_ranges() | promised_ranges()
+    RANGES.write_bytes("".join(f"{key} {low} {high}\n" for key, (low, high) in sorted(ranges.items())).encode())

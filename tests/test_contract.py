@@ -5,7 +5,7 @@ import re
 from pathlib import Path
 
 import pytest
-from contract import PUBLIC, is_table, members, offered, promised, scene_tables
+from contract import PUBLIC, is_table, members, offered, offered_ranges, promised, promised_ranges, scene_tables
 
 from raytrace.cli import main
 
@@ -18,6 +18,12 @@ def test_nothing_promised_is_gone():
 
 def test_all_that_is_offered_is_promised():
     assert sorted(offered() - promised()) == [], "if these are to stay for ever, run: python tests/contract.py"
+
+
+def test_every_number_that_a_key_took_is_still_taken():
+    now, then = offered_ranges(), promised_ranges()
+    assert now.keys() == then.keys(), "run: python tests/contract.py"
+    assert [key for key, (low, high) in then.items() if not now[key][0] <= low <= high <= now[key][1]] == []
 
 
 def test_the_public_tables_are_those_that_a_file_can_hold():

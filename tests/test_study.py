@@ -51,13 +51,14 @@ def test_a_moved_folder_loads_whole_and_its_scene_runs(tmp_path):
 def test_a_users_file_in_the_way_is_refused_before_the_work(tmp_path):
     (tmp_path / "points.csv").write_text("mine")
     with pytest.raises(raytrace.InputError, match="belongs to no earlier result"):
-        conduct(lambda: pytest.fail("began the work"), None, tmp_path, ["points.csv"])
+        conduct(lambda: pytest.fail("began the work"), raytrace.load_scene("tower"), tmp_path, ["points.csv"])
 
 
 @pytest.mark.parametrize("as_json", [False, True])
 def test_printout(tmp_path, capsys, as_json):
     outcome = replace(OUTCOME, charts={})
-    run_study("x", None, str(tmp_path), as_json, lambda folder, _: conduct(lambda: outcome, None, folder))
+    options = {"scene": "tower", "out": str(tmp_path), "as_json": as_json, "assignments": None}
+    run_study("x", lambda scene, values, out: conduct(lambda: outcome, raytrace.load_scene(scene), out), options)
     out, err = capsys.readouterr()
     assert err == "Warning: Mind this.\n"
     if as_json:

@@ -3,11 +3,10 @@
 import math
 from collections.abc import Mapping
 from contextlib import suppress
-from functools import partial
 from pathlib import Path
 from typing import Any
 
-from raytrace.api.running import prepare_scene
+from raytrace.api.arguments import prepare_scene, tracer
 from raytrace.api.study import Study, conduct
 from raytrace.engine.watcher import Watcher
 from raytrace.errors import InputError
@@ -41,10 +40,9 @@ def optimise_aiming(
     loaded = prepare_scene(scene, values, rays=rays, seed=seed, threads=threads)
     built, target = BuiltField.of(loaded, field), Target.of(loaded, receiver)
 
-    from raytrace.results.tracing import trace_scene  # Loads numba, which bad input need not wait for.
-    from raytrace.studies.heliostats.aiming import find_aims
+    from raytrace.studies.heliostats.aiming import find_aims  # Loads numba, which bad input need not wait for.
 
-    trace = partial(trace_scene, threads=threads, watcher=watcher)
+    trace = tracer(threads, watcher)
     return conduct(lambda: find_aims(built, target, number, relative, trace), loaded, out, _FILES, scheduler=scheduler)
 
 

@@ -4,9 +4,8 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from raytrace.api.arguments import read_options
+from raytrace.api.arguments import prepare_scene, read_options
 from raytrace.api.heating import check_thermal_table
-from raytrace.api.running import prepare_scene
 from raytrace.api.study import Study, conduct
 from raytrace.engine.watcher import Watcher
 from raytrace.errors import located

@@ -1,20 +1,65 @@
-"""Checks the arguments of a public function against the model of its options."""
+"""Checks and reads the arguments that the public functions share."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from contextlib import AbstractContextManager, nullcontext
+from functools import partial
+from numbers import Integral
+from pathlib import Path
 from typing import Any, TypeVar
 
-from pydantic import BaseModel, ValidationError
+from pydantic import BaseModel
 
+from raytrace.engine.watcher import Watcher
 from raytrace.errors import InputError
-from raytrace.scene.messages import describe
+from raytrace.results.result import TraceResult
+from raytrace.scene.loading import load_scene
+from raytrace.scene.messages import validated
+from raytrace.scene.scene import Scene, TraceSettings
 
+MAX_THREADS = 4096
 _Options = TypeVar("_Options", bound=BaseModel)
 
 
 def read_options(model: type[_Options], arguments: Mapping[str, Any]) -> _Options:
     """Those of the `arguments` that `model` has. None stands for one that is left out."""
     given = {key: value for key, value in arguments.items() if key in model.model_fields and value is not None}
-    try:
-        return model.model_validate(given)
-    except ValidationError as error:
-        raise InputError(describe(error, given)) from None
+    return validated(model, given)
+
+
+def check_threads(threads: object) -> None:
+    """Refuse anything but None or a usable number of threads."""
+    if threads is not None and not (isinstance(threads, Integral) and 1 <= int(threads) <= MAX_THREADS):
+        raise InputError(f"threads: must be a whole number from 1 to {MAX_THREADS}, not {threads!r}")
+
+
+def on_cluster(scheduler: str | None) -> AbstractContextManager[None]:
+    """A block whose traces and points go to the Dask scheduler at this address, if one is given."""
+    if scheduler is None:
+        return nullcontext()
+    if not isinstance(scheduler, str) or not scheduler.strip():
+        raise InputError(f"scheduler: must be an address such as tcp://127.0.0.1:8786, not {scheduler!r}")
+    from raytrace.engine.cluster import connected  # Loads numba.
+
+    return connected(scheduler)
+
+
+def prepare_scene(
+    scene: Scene | str | Path, values: Mapping[str, Any] | None = None, *, threads: int | None = None, **trace: Any
+) -> Scene:
+    """The scene that the arguments of `run` or of a study stand for. `trace` overrides keys of that table."""
+    if isinstance(scene, str | Path):
+        scene = load_scene(scene, values)
+    elif not isinstance(scene, Scene):
+        raise TypeError(f"scene must be a Scene, a path or a name, not {type(scene).__name__}")
+    elif values:
+        scene = scene.with_values(values)
+    settings = read_options(TraceSettings, scene.trace.model_dump() | {k: v for k, v in trace.items() if v is not None})
+    check_threads(threads)
+    return scene.model_copy(update={"trace": settings})
+
+
+def tracer(threads: int | None, watcher: Watcher | None) -> Callable[[Scene], TraceResult]:
+    """What traces a scene with these arguments."""
+    from raytrace.results.tracing import trace_scene  # Loads numba, which bad input need not wait for.
+
+    return partial(trace_scene, threads=threads, watcher=watcher)

@@ -11,19 +11,19 @@ from numpy.typing import ArrayLike
 
 from raytrace.api.thermal_export import mean_onto, view_factor_writers
 from raytrace.arrays import Floats
-from raytrace.errors import InputError, located, suggestion
+from raytrace.errors import InputError, check_choice, located, suggestion
 from raytrace.formats.analysis_tables import bounce_table, encircled_table, profile_table, subtotal_table
 from raytrace.formats.cfd import profile_names, write_fluent_profile, write_foam_list
 from raytrace.formats.csv_tables import Column, write_csv
 from raytrace.formats.folder import Writer, check_folder
 from raytrace.formats.stored import surface_stems
 from raytrace.formats.vtk import write_vtu
-from raytrace.formats.writing import writing_to
+from raytrace.formats.writing import OR_OVERWRITE, refuse_existing, writing_to
 from raytrace.inputs.meshes import read_mesh
 from raytrace.inputs.units import factor
 from raytrace.results.flux import QUANTITIES, FluxMap, Quantity, Side
 from raytrace.results.profiles import COORDINATES, Axes, given_axes
-from raytrace.results.result import TraceResult, wall_values
+from raytrace.results.result import TraceResult, flux_map_of, wall_values
 from raytrace.results.transfer import transfer
 from raytrace.scene.paths import user_path
 from raytrace.shapes.elements import Elements
@@ -95,9 +95,7 @@ def _is_thermal(result: TraceResult, format: str, options: Options) -> bool:
     if options.quantity is None or options.quantity in QUANTITIES:
         return False
     keys = {key for name in result.surfaces for key in wall_values(result, name)}
-    if options.quantity not in keys:
-        hint = suggestion(str(options.quantity), [*QUANTITIES, *keys])
-        raise InputError(f"quantity: {options.quantity!r} is unknown; {hint}")
+    check_choice("quantity", options.quantity, [*QUANTITIES, *keys])
     if "length_unit" not in _OPTIONS[format]:
         raise InputError(f"quantity: {options.quantity} can be written as a map, but not in the format {format}")
     if options.side:
@@ -120,16 +118,15 @@ def _flux_values(surface: FluxMap, options: Options) -> dict[str, Floats]:
 
 
 def _checked(format: str, given: Mapping[str, Any]) -> Options:
-    if format not in FORMATS:
-        raise InputError(f"format: {format!r} is unknown; {suggestion(str(format), FORMATS)}")
+    check_choice("format", format, FORMATS)
     keys = [field.name for field in fields(Options)]
     for key, value in given.items():
         if key not in keys:
             raise InputError(f"{key}: unknown option; {suggestion(key, keys)}")
         if value is not None and key not in _OPTIONS[format]:
             raise InputError(f"{key}: has no use with the format {format}")
-        if key in ("units", "length_unit") and value is not None and value not in _METRES:
-            raise InputError(f"{key}: {value!r} is unknown; choose from {', '.join(_METRES)}")
+        if key in ("units", "length_unit") and value is not None:
+            check_choice(key, value, _METRES)
     options = Options(**given)
     if options.units and options.onto is None:
         raise InputError("units: is the unit of the mesh given as onto; for the files written, give a length unit")
@@ -145,9 +142,7 @@ def _surfaces(result: TraceResult, options: Options, is_thermal: bool) -> list[F
             raise InputError(f"surface: {name} has no {options.quantity}")
         maps = {key: flux for key, flux in maps.items() if options.quantity in wall_values(result, key)}
     if name is not None:
-        if name not in maps:
-            raise InputError(f"surface: the result has none called {name!r}; {suggestion(name, maps)}")
-        return [maps[name]]
+        return [flux_map_of(result, name)]
     if not maps:
         raise InputError("the result has no flux map to export")
     if options.onto is not None and len(maps) > 1:
@@ -214,8 +209,7 @@ def _write(folder: Path, writers: Mapping[str, Writer], overwrite: bool) -> list
         for path in paths:
             if path.is_dir():
                 raise InputError(f"{path}: is a folder where the export needs a file")
-            if not overwrite and (path.exists() or path.is_symlink()):
-                raise InputError(f"{path}: exists; choose another folder, or replace it with --overwrite")
+        refuse_existing(() if overwrite else paths, OR_OVERWRITE)
         for path in paths:
             path.parent.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(prefix=".heliotrace-", dir=folder) as work:

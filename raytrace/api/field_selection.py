@@ -7,7 +7,7 @@ from numbers import Real
 from pathlib import Path
 from typing import Any
 
-from raytrace.api.running import prepare_scene
+from raytrace.api.arguments import prepare_scene, tracer
 from raytrace.api.study import Study, conduct
 from raytrace.engine.watcher import Watcher
 from raytrace.errors import InputError
@@ -45,11 +45,10 @@ def optimise_field(
     loaded = prepare_scene(scene, values, rays=rays, seed=seed, threads=threads)
     built = BuiltField.of(loaded, field)
 
-    from raytrace.results.tracing import trace_scene  # Loads numba, which bad input need not wait for.
-    from raytrace.studies.annual.climate import weather_for
+    from raytrace.studies.annual.climate import weather_for  # These load scipy and numba.
     from raytrace.studies.heliostats.selection import choose_field
 
     year, runner = weather_for(loaded, weather, annual_dni, scale), Runner(threads, watcher)
-    work = partial(choose_field, built, power, year, runner, partial(trace_scene, threads=threads, watcher=watcher))
+    work = partial(choose_field, built, power, year, runner, tracer(threads, watcher))
     inputs = [] if weather is None else [user_path(weather)]
     return conduct(work, loaded, out, _FILES, inputs, runner=runner, scheduler=scheduler)

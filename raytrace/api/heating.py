@@ -3,16 +3,14 @@
 import time
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import Any, TypeVar
 
+from raytrace.engine.watcher import Watcher
 from raytrace.errors import InputError
-from raytrace.results.result import TraceResult
+from raytrace.results.result import TraceResult, optical_warnings
 from raytrace.scene.editing import set_value
 from raytrace.scene.scene import Scene
 from raytrace.shapes.plant import build_plant
-
-if TYPE_CHECKING:
-    from raytrace.engine.watcher import Watcher
 
 _Result = TypeVar("_Result", bound=TraceResult)
 
@@ -39,12 +37,11 @@ def with_thermal_values(scene: Scene, values: Mapping[str, Any]) -> Scene:
     return Scene.from_dict(data)
 
 
-def heated(result: _Result, scene: Scene, threads: int | None, watcher: "Watcher | None") -> _Result:
+def heated(result: _Result, scene: Scene, threads: int | None, watcher: Watcher | None) -> _Result:
     """`result` with the thermal table of `scene` solved, in place of any earlier solution."""
     from raytrace.thermal.receiver import solve_thermal
 
-    earlier = result.thermal.warnings if result.thermal else []
-    warnings = [warning for warning in result.warnings if warning not in earlier]
+    warnings = optical_warnings(result)
     optical = replace(result, scene=scene, thermal=None, warnings=warnings)
     began = time.perf_counter()
     thermal = solve_thermal(optical, threads=threads, watcher=watcher)

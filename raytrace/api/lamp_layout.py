@@ -3,16 +3,13 @@
 from collections.abc import Mapping, Sequence
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal
+from typing import Any, Literal
 
-from raytrace.api.arguments import read_options
-from raytrace.api.running import prepare_scene
+from raytrace.api.arguments import prepare_scene, read_options, tracer
 from raytrace.api.study import Study, conduct
+from raytrace.engine.watcher import Watcher
 from raytrace.scene.scene import Scene
 from raytrace.studies.lamps.options import LampOptions
-
-if TYPE_CHECKING:
-    from raytrace.engine.watcher import Watcher
 
 
 def optimise_lamps(
@@ -39,7 +36,7 @@ def optimise_lamps(
     scheduler: str | None = None,
     values: Mapping[str, Any] | None = None,
     out: str | Path | None = None,
-    watcher: "Watcher | None" = None,
+    watcher: Watcher | None = None,
 ) -> Study:
     """Arrange the lamp array `lamps` in rings, or aim it for a `goal`, or both. Lengths are in metres.
 
@@ -52,11 +49,10 @@ def optimise_lamps(
     options = read_options(LampOptions, locals())
     loaded = prepare_scene(scene, values, threads=threads)
 
-    from raytrace.results.tracing import trace_scene  # Loads numba, which bad input need not wait for.
     from raytrace.studies.lamps.study import study_lamps
 
     files = ["lamps.csv", "housings.png"]
     files += ["rings.csv", "feasible_region.png"] if options.wants_layout else []
     files += ["flux_profile.png"] if goal else []
-    trace = partial(trace_scene, threads=threads, watcher=watcher)
+    trace = tracer(threads, watcher)
     return conduct(partial(study_lamps, loaded, options, trace), loaded, out, files, scheduler=scheduler)

@@ -1,31 +1,29 @@
 """The inverse design of an impinging receiver, for scripts."""
 
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from raytrace.api.arguments import read_options
-from raytrace.api.cluster import on_cluster
+from raytrace.api.arguments import check_threads, on_cluster, prepare_scene, read_options, tracer
 from raytrace.api.heating import with_thermal_values
-from raytrace.api.result import Result, load_result
-from raytrace.api.running import prepare_scene
+from raytrace.api.result import Result, is_result_folder, load_result
 from raytrace.api.study import Study, conduct
-from raytrace.api.threads import check_threads
+from raytrace.engine.watcher import Watcher
 from raytrace.errors import InputError
-from raytrace.results.result import TraceResult
-from raytrace.scene.catalogue import shipped_scenes
+from raytrace.results.result import optical_warnings
 from raytrace.scene.paths import user_path
 from raytrace.scene.scene import Scene
 from raytrace.scene.substances import SolidReference
 from raytrace.studies.nozzles import required
-from raytrace.studies.nozzles.study import FILES, study_nozzles
+from raytrace.studies.nozzles.study import study_nozzles
 from raytrace.studies.nozzles.task import NozzleOptions, WallOptions, read_task, wall_for
 from raytrace.studies.outcome import StudyOutcome
 
-if TYPE_CHECKING:
-    from raytrace.engine.watcher import Watcher
+_FILES = (
+    *(f"{table}.csv" for table in ("designs", "leading_designs", "required", "checks", "checked_designs")),
+    *(f"{chart}.png" for chart in ("feasible_region", "limits", "coefficient")),
+)
 
 
 def required_cooling(
@@ -42,7 +40,7 @@ def required_cooling(
     threads: int | None = None,
     scheduler: str | None = None,
     values: Mapping[str, Any] | None = None,
-    watcher: "Watcher | None" = None,
+    watcher: Watcher | None = None,
 ) -> required.RequiredCooling:
     """The heat transfer coefficient by depth that holds the inside of a cavity's wall at `wall_temperature_C`.
 
@@ -54,9 +52,9 @@ def required_cooling(
     scene, stored = _open(source, values, threads, rays=rays, seed=seed)
     _, wall = wall_for(scene, options)
     with on_cluster(scheduler):
-        trace = stored or _trace(scene, threads, watcher)
+        trace = stored or tracer(threads, watcher)(scene)
     cooling = required.required_cooling(wall, trace.surfaces[f"{wall.name}.wall"])
-    return replace(cooling, warnings=[*_optical_warnings(trace), *cooling.warnings])
+    return replace(cooling, warnings=[*optical_warnings(trace), *cooling.warnings])
 
 
 def optimise_nozzles(
@@ -82,46 +80,37 @@ def optimise_nozzles(
     scheduler: str | None = None,
     values: Mapping[str, Any] | None = None,
     out: str | Path | None = None,
-    watcher: "Watcher | None" = None,
+    watcher: Watcher | None = None,
 ) -> Study:
     """The nozzles that give the peak of `required_cooling`, ranked by the fewest rows, the fewest, and the widest.
 
     They may lose `pressure_drop` [Pa], 3 % of the inlet pressure if left out, stand in up to `max_rows` (3), and are
     whole multiples of `diameter_step` [m] (0.0005) wide. `check` names arrangements to place against the limits, such
     as "d10n12j1". `mass_flow` to `nozzle_distance` override those keys of the scene's jet flow. If no arrangement is
-    feasible, the study has no scene and its warnings name the limit that binds.
+    feasible, the error names the limit that binds, and `out` still gets the tables and charts.
     """
     check = (check,) if isinstance(check, str) else check
     options = read_options(NozzleOptions, locals())
     scene, stored = _open(source, values, threads, rays=rays, seed=seed)
-    if (
-        stored
-        and out is not None
-        and isinstance(source, str | Path)
-        and user_path(out).resolve() == user_path(source).resolve()
-    ):
+    if is_result_folder(source) and out is not None and user_path(out).resolve() == user_path(source).resolve():
         raise InputError("out: is the folder of the result, which the study would replace; choose another")
     task = read_task(scene, options)
 
     def work() -> StudyOutcome:
-        trace = stored or _trace(scene, threads, watcher)
-        return study_nozzles(task, options, trace.surfaces[f"{task.wall.name}.wall"], _optical_warnings(trace))
+        trace = stored or tracer(threads, watcher)(scene)
+        return study_nozzles(task, options, trace.surfaces[f"{task.wall.name}.wall"], optical_warnings(trace))
 
-    return conduct(work, scene, out, FILES, scheduler=scheduler)
-
-
-def is_result_folder(source: str | Path) -> bool:
-    """Whether `source` stands for a stored result. A shipped scene's name comes before a folder's."""
-    with suppress(OSError):
-        return str(source) not in shipped_scenes() and user_path(source).is_dir()
-    return False
+    study = conduct(work, scene, out, _FILES, scheduler=scheduler)
+    if not study.findings["feasible_designs"].value:
+        raise InputError(study.warnings[-1] + ("" if out is None else f" The limits are charted in {out}"))
+    return study
 
 
 def _open(
     source: Scene | Result | str | Path, values: Mapping[str, Any] | None, threads: int | None, **trace: Any
 ) -> tuple[Scene, Result | None]:
     """The scene of `source`, and its result if it has been traced."""
-    if isinstance(source, str | Path) and is_result_folder(source):
+    if is_result_folder(source):
         source = load_result(source)
     if not isinstance(source, Result):
         return prepare_scene(source, values, threads=threads, **trace), None
@@ -130,13 +119,3 @@ def _open(
         if value is not None:
             raise InputError(f"{key}: has no effect on a result, which is not traced again")
     return with_thermal_values(source.scene, values) if values else source.scene, source
-
-
-def _trace(scene: Scene, threads: int | None, watcher: "Watcher | None") -> TraceResult:
-    from raytrace.results.tracing import trace_scene
-
-    return trace_scene(scene, threads=threads, watcher=watcher)
-
-
-def _optical_warnings(trace: TraceResult) -> list[str]:
-    return [warning for warning in trace.warnings if not (trace.thermal and warning in trace.thermal.warnings)]

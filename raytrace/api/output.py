@@ -12,12 +12,13 @@ from raytrace.formats.folder import Writer, check_folder, replace_files
 from raytrace.formats.names import unique_names
 from raytrace.formats.result_tables import element_table, element_values, source_table
 from raytrace.formats.scenes import scene_text
-from raytrace.formats.stored import ARCHIVE, INPUTS, SCENE, SOURCES, SUMMARY, input_copies, surface_stems
+from raytrace.formats.stored import ARCHIVE, INPUTS, SCENE, SOURCES, input_copies, surface_stems
 from raytrace.formats.summary import json_text, summarise
 from raytrace.formats.vtk import write_vtu
 from raytrace.inputs.meshes import self_contained
 from raytrace.results.flux import FluxMap
 from raytrace.results.result import TraceResult, wall_values
+from raytrace.scene.paths import SUMMARY
 from raytrace.scene.scene import Scene
 from raytrace.shapes.elements import Elements
 from raytrace.shapes.plant import build_plant

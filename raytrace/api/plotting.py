@@ -4,8 +4,8 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from raytrace.errors import InputError, suggestion
-from raytrace.formats.writing import writing_to
+from raytrace.errors import InputError, check_choice
+from raytrace.formats.writing import OR_OVERWRITE, refuse_existing, writing_to
 from raytrace.results.result import TraceResult
 from raytrace.scene.paths import user_path
 from raytrace.studies.outcome import StudyOutcome
@@ -44,15 +44,13 @@ def write_figures(
     source: TraceResult | StudyOutcome, names: Sequence[str], format: str, folder: Path, overwrite: bool
 ) -> list[Path]:
     """Write the figures with these names, or else all, and list the files."""
-    if format not in FORMATS:
-        raise InputError(f"format: {format!r} is unknown; {suggestion(format, FORMATS)}")
+    check_choice("format", format, FORMATS)
     if folder.suffix[1:].lower() in FORMATS and not folder.is_dir():
         raise InputError(f"out: must be a folder, not the file {folder}; choose the files' type with --format")
     figures = figures_of(source)
     files = {name: folder / f"{name}.{format}" for name in _chosen(figures, names)}
     with writing_to(folder):
-        if not overwrite and (taken := [file for file in files.values() if file.exists() or file.is_symlink()]):
-            raise InputError(f"{taken[0]}: exists; choose another folder, or replace it with --overwrite")
+        refuse_existing(() if overwrite else files.values(), OR_OVERWRITE)
     for name, file in files.items():
         _save(figures[name](), file)
     return list(files.values())

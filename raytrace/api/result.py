@@ -3,30 +3,30 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Any, Self, TypeGuard
 
 import numpy as np
 
+from raytrace.api.arguments import check_threads
 from raytrace.api.exporting import export
 from raytrace.api.frames import result_frame
 from raytrace.api.heating import heated, with_thermal_values
 from raytrace.api.output import check_output, write_output
 from raytrace.api.plotting import figures_of, plot
 from raytrace.api.reporting import write_report
-from raytrace.api.threads import check_threads
+from raytrace.engine.watcher import Watcher
 from raytrace.formats.archive import pack
 from raytrace.formats.manifest import checksum
 from raytrace.formats.stored import read_result, surface_stems
 from raytrace.formats.summary import summarise
 from raytrace.results.result import TraceResult
+from raytrace.scene.catalogue import shipped_scenes
 from raytrace.scene.files import map_paths
-from raytrace.scene.paths import user_path
+from raytrace.scene.paths import is_folder, user_path
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
     from pandas import DataFrame
-
-    from raytrace.engine.watcher import Watcher
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -57,7 +57,7 @@ class Result(TraceResult):
         *,
         threads: int | None = None,
         out: str | Path | None = None,
-        watcher: "Watcher | None" = None,
+        watcher: Watcher | None = None,
     ) -> Self:
         """A new result with this one's flux as the load, and no new trace.
 
@@ -134,6 +134,11 @@ class Result(TraceResult):
 def load_result(folder: str | Path) -> Result:
     """The result that `Result.save` or `heliotrace run` wrote to `folder`."""
     return Result._from_trace(read_result(user_path(folder)))
+
+
+def is_result_folder(source: object) -> TypeGuard[str | Path]:
+    """Whether `source` stands for a stored result. A shipped scene's name comes before a folder's."""
+    return isinstance(source, str | Path) and str(source) not in shipped_scenes() and is_folder(user_path(source))
 
 
 def _identity(file: Path) -> str | Path:

@@ -2,23 +2,16 @@
 
 from collections.abc import Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from pydantic import ValidationError
-
-from raytrace.api.cluster import on_cluster
+from raytrace.api.arguments import on_cluster, prepare_scene, tracer
 from raytrace.api.heating import check_thermal_table, heated
 from raytrace.api.output import check_output
 from raytrace.api.result import Result
-from raytrace.api.threads import check_threads
+from raytrace.engine.watcher import Watcher
 from raytrace.errors import InputError
-from raytrace.scene.loading import load_scene
-from raytrace.scene.messages import describe
 from raytrace.scene.paths import user_path
-from raytrace.scene.scene import Scene, TraceSettings
-
-if TYPE_CHECKING:
-    from raytrace.engine.watcher import Watcher
+from raytrace.scene.scene import Scene
 
 
 class ThermalError(InputError):
@@ -42,7 +35,7 @@ def run(
     target_error: float | None = None,
     values: Mapping[str, Any] | None = None,
     out: str | Path | None = None,
-    watcher: "Watcher | None" = None,
+    watcher: Watcher | None = None,
 ) -> Result:
     """Trace a scene, given as an object, a file or the name of a shipped one.
 
@@ -59,10 +52,8 @@ def run(
         check_output(scene, user_path(out))
     check_thermal_table(scene)
 
-    from raytrace.results.tracing import trace_scene  # Loads numba, which bad input need not wait for.
-
     with on_cluster(scheduler):
-        result = Result._from_trace(trace_scene(scene, threads=threads, watcher=watcher))
+        result = Result._from_trace(tracer(threads, watcher)(scene))
     if scene.thermal is not None:
         try:
             result = heated(result, scene, threads, watcher)
@@ -73,27 +64,3 @@ def run(
     if out is not None:
         result.save(out)
     return result
-
-
-def prepare_scene(
-    scene: Scene | str | Path, values: Mapping[str, Any] | None = None, *, threads: int | None = None, **trace: Any
-) -> Scene:
-    """The scene that the arguments of `run` or of a study stand for. `trace` overrides keys of that table."""
-    if isinstance(scene, str | Path):
-        scene = load_scene(scene, values)
-    elif not isinstance(scene, Scene):
-        raise TypeError(f"scene must be a Scene, a path or a name, not {type(scene).__name__}")
-    elif values:
-        scene = scene.with_values(values)
-    settings = override_settings(scene.trace, **trace)
-    check_threads(threads)
-    return scene.model_copy(update={"trace": settings})
-
-
-def override_settings(settings: TraceSettings, **options: Any) -> TraceSettings:
-    """`settings` with the `options` that are not None."""
-    data = settings.model_dump() | {key: value for key, value in options.items() if value is not None}
-    try:
-        return TraceSettings.model_validate(data)
-    except ValidationError as error:
-        raise InputError(describe(error, data)) from None

@@ -4,10 +4,9 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from raytrace.api.running import prepare_scene
-from raytrace.errors import InputError
+from raytrace.api.arguments import prepare_scene
 from raytrace.formats.soltrace_export import stinput_text
-from raytrace.formats.writing import replace_text, writing_to
+from raytrace.formats.writing import OR_OVERWRITE, refuse_existing, replace_text, writing_to
 from raytrace.scene.paths import user_path
 from raytrace.scene.scene import Scene
 from raytrace.shapes.plant import build_plant
@@ -23,8 +22,7 @@ def export_soltrace(
     path = user_path(path)
     text, warnings = stinput_text(build_plant(prepare_scene(scene, values)))
     with writing_to(path):
-        if not overwrite and (path.exists() or path.is_symlink()):
-            raise InputError(f"{path}: exists; choose another place, or replace it with --overwrite")
+        refuse_existing(() if overwrite else [path], OR_OVERWRITE)
         path.parent.mkdir(parents=True, exist_ok=True)
         replace_text(path, text)
     return warnings

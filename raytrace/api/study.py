@@ -6,19 +6,20 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
-from raytrace.api.cluster import on_cluster
+from raytrace.api.arguments import on_cluster
 from raytrace.api.frames import study_frame
 from raytrace.api.output import copy_input, originals
 from raytrace.api.plotting import figures_of, plot
 from raytrace.api.reporting import write_report
+from raytrace.api.result import Result, load_result
 from raytrace.formats.archive import write_arrays
 from raytrace.formats.csv_tables import write_csv
 from raytrace.formats.folder import Writer, check_folder, replace_files
 from raytrace.formats.scenes import scene_text
-from raytrace.formats.stored import SCENE, STUDY_ARCHIVE, SUMMARY, input_copies
+from raytrace.formats.stored import SCENE, STUDY_ARCHIVE, input_copies, is_study
 from raytrace.formats.stored_study import file_names, pack_study, read_study, summarise_study
 from raytrace.formats.summary import json_text
-from raytrace.scene.paths import user_path
+from raytrace.scene.paths import SUMMARY, user_path
 from raytrace.scene.scene import Scene
 from raytrace.studies.journal import discard
 from raytrace.studies.outcome import Chart, StudyOutcome
@@ -93,9 +94,14 @@ def load_study(folder: str | Path) -> Study:
     return Study._from_outcome(read_study(user_path(folder)))
 
 
+def load_run_or_study(folder: Path) -> Result | Study:
+    """Whichever the folder holds."""
+    return load_study(folder) if is_study(folder) else load_result(folder)
+
+
 def conduct(
     work: Callable[[], StudyOutcome],
-    scene: Scene | None,
+    scene: Scene,
     out: str | Path | None,
     files: Iterable[str] = (),
     inputs: Sequence[Path] = (),
@@ -110,7 +116,7 @@ def conduct(
     traces and points go to that Dask cluster.
     """
     if out is not None:
-        folder, copies = user_path(out), input_copies(scene) if scene else {}
+        folder, copies = user_path(out), input_copies(scene)
         names = [*files, *copies.values(), SCENE, STUDY_ARCHIVE, SUMMARY]
         check_folder(folder, names, [*originals(copies, folder), *inputs])
         if runner:

@@ -7,8 +7,9 @@ from numbers import Real
 from pathlib import Path
 from typing import Any, Literal
 
+from raytrace.api.arguments import prepare_scene
 from raytrace.api.result import Result
-from raytrace.api.running import ThermalError, prepare_scene, run
+from raytrace.api.running import ThermalError, run
 from raytrace.api.study import Study, conduct
 from raytrace.engine.watcher import Watcher
 from raytrace.errors import InputError
@@ -18,7 +19,7 @@ from raytrace.scene.files import input_files
 from raytrace.scene.scene import Scene
 from raytrace.studies.outcome import Finding
 from raytrace.studies.points import Runner
-from raytrace.studies.sweep.grid import Grid
+from raytrace.studies.sweep.grid import SweepGrid
 from raytrace.studies.sweep.quantities import OBJECTIVE, Row, quantities_of
 from raytrace.studies.sweep.study import TABLE, Wishes, study_sweep
 
@@ -53,7 +54,7 @@ def sweep(
     if not (callable(objective) or isinstance(objective, str) or (objective is None and goal is None)):
         raise InputError(f"objective: must be a function of the result or the name of a column, not {objective!r}")
     loaded = prepare_scene(scene, values, rays=rays, seed=seed, threads=threads)
-    grid = Grid.of(loaded, vary)
+    grid = SweepGrid.of(loaded, vary)
     for name, given in (("rays", rays), ("seed", seed)):
         if given is not None and f"trace.{name}" in vary:
             raise InputError(f"{name}: cannot be given while trace.{name} is varied")

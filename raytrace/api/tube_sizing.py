@@ -5,12 +5,13 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from raytrace.api.arguments import read_options
-from raytrace.api.running import prepare_scene
+from raytrace.api.arguments import prepare_scene, read_options
 from raytrace.api.study import Study, conduct
 from raytrace.scene.scene import Scene
-from raytrace.studies.tubes.study import FILES, study_tubes
+from raytrace.studies.tubes.study import study_tubes
 from raytrace.studies.tubes.task import TubeOptions
+
+_FILES = ("coil_designs.csv", "smooth_designs.csv", "temperature_difference.png", "pressure_drop.png")
 
 
 def optimise_tubes(
@@ -32,4 +33,4 @@ def optimise_tubes(
     """
     options = read_options(TubeOptions, locals())
     loaded = prepare_scene(scene, values)
-    return conduct(partial(study_tubes, loaded, options), loaded, out, FILES)
+    return conduct(partial(study_tubes, loaded, options), loaded, out, _FILES)

@@ -3,21 +3,18 @@
 import math
 from collections.abc import Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from raytrace.api.nozzle_sizing import is_result_folder
-from raytrace.api.result import Result, load_result
-from raytrace.api.running import prepare_scene
+from raytrace.api.arguments import prepare_scene
+from raytrace.api.result import Result, is_result_folder, load_result
+from raytrace.engine.watcher import Watcher
 from raytrace.errors import InputError
 from raytrace.formats.writing import writing_to
 from raytrace.scene.paths import user_path
 from raytrace.scene.scene import Scene
 from raytrace.shapes.plant import build_plant
-from raytrace.view.geometry import ray_paths
 from raytrace.view.opengl import opengl
-
-if TYPE_CHECKING:
-    from raytrace.engine.watcher import Watcher
+from raytrace.view.ray_paths import ray_paths
 
 _USUAL_RAYS, _MOST_RAYS = 200, 100_000
 
@@ -35,7 +32,7 @@ def show(
     normals: bool | None = None,
     rays: float | None = None,
     values: Mapping[str, Any] | None = None,
-    watcher: "Watcher | None" = None,
+    watcher: Watcher | None = None,
 ) -> None:
     """Show a scene, a result or a result's folder in a window, or write a PNG to `screenshot` with no window.
 
@@ -44,7 +41,7 @@ def show(
     to see close up. `camera` is "both", "plant" or "receiver", and `look_from` its azimuth and elevation [deg].
     `rays` is the number of paths to draw, and `values` overrides keys of a scene as for `run`.
     """
-    if isinstance(source, str | Path) and is_result_folder(source):
+    if is_result_folder(source):
         source = load_result(source)
     result = source if isinstance(source, Result) else None
     if result and values:

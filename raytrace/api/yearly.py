@@ -5,7 +5,7 @@ from numbers import Integral
 from pathlib import Path
 from typing import Any
 
-from raytrace.api.running import prepare_scene
+from raytrace.api.arguments import prepare_scene
 from raytrace.api.study import Study, conduct
 from raytrace.engine.watcher import Watcher
 from raytrace.errors import InputError
@@ -50,12 +50,12 @@ def annual(
     """
     from raytrace.studies.annual.climate import weather_for  # These load scipy and numba.
     from raytrace.studies.annual.report import report
-    from raytrace.studies.annual.year import FINE, THERMAL_FINE, Grid, trace_year
+    from raytrace.studies.annual.year import FINE, THERMAL_FINE, SunGrid, trace_year
 
     loaded = prepare_scene(scene, values, rays=rays, seed=seed, threads=threads)
     if positions is not None:
         _check_positions(positions, every_step)
-    grid = None if every_step else FINE if positions is None else Grid(*positions)
+    grid = None if every_step else FINE if positions is None else SunGrid(*positions)
     turbine = Turbine.of(turbine_power, turbine_efficiency, full_load_hours)
     _check_thermal(loaded, thermal_positions, turbine)
     thermal = THERMAL_FINE if thermal_positions is None else thermal_positions

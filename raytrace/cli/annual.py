@@ -35,28 +35,4 @@ def annual(
     as_json: options.Json = False,
 ) -> None:
     """Sum a year's energy, from a weather file or under a clear sky."""
-    run_study(
-        "annual",
-        scene,
-        out,
-        as_json,
-        lambda folder, watcher: yearly.annual(
-            scene,
-            weather,
-            annual_dni=annual_dni,
-            scale=scale,
-            positions=positions,
-            every_step=every_step,
-            thermal_positions=thermal_positions,
-            turbine_power=turbine_power,
-            turbine_efficiency=turbine_efficiency,
-            full_load_hours=full_load_hours,
-            rays=options.parse_rays(rays),
-            seed=seed,
-            threads=threads,
-            scheduler=scheduler,
-            values=options.parse_assignments(assignments),
-            out=folder,
-            watcher=watcher,
-        ),
-    )
+    run_study("annual", yearly.annual, locals())

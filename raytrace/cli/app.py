@@ -31,6 +31,7 @@ from raytrace.cli import (
     validate,
     view,
 )
+from raytrace.cli.options import named_as_option
 from raytrace.cli.terminal import tell
 from raytrace.errors import InputError
 from raytrace.version import __version__
@@ -109,7 +110,7 @@ def _guarded(command: Callable[..., None]) -> Callable[..., None]:
         try:
             command(**options)
         except InputError as error:
-            tell(str(error))
+            tell(named_as_option(str(error), command, options))
             raise typer.Exit(BAD_INPUT) from None
         except MemoryError:
             tell("There is not enough memory for this scene; try fewer bins or fewer threads.")

@@ -50,8 +50,8 @@ def export(
         "onto": onto,
         "units": units,
         "length_unit": length_unit,
-        "origin": _numbers("--origin", origin),
-        "axis": _numbers("--axis", axis),
+        "origin": _numbers("origin", origin),
+        "axis": _numbers("axis", axis),
         "piece": piece,
         "group": group,
         "bins": bins,
@@ -59,7 +59,7 @@ def export(
     if format == "stinput":
         for option, value in options.items():
             if value is not None:
-                raise InputError(f"--{option.replace('_', '-')}: has no effect on the format stinput")
+                raise InputError(f"{option}: has no effect on the format stinput")
         files = [_export_scene(result, user_path(out or "."), parse_assignments(assignments), overwrite)]
     elif assignments:
         raise InputError("--set: changes a scene, so it needs --format stinput")
@@ -77,8 +77,8 @@ def _export_scene(scene: str, out: Path, values: dict[str, Any], overwrite: bool
     return file
 
 
-def _numbers(option: str, text: str | None) -> list[float] | None:
+def _numbers(name: str, text: str | None) -> list[float] | None:
     try:
         return None if text is None else [float(part) for part in text.strip("[]() ").split(",")]
     except ValueError:
-        raise InputError(f"{option}: must be three numbers, such as 0,0,1, not {text!r}") from None
+        raise InputError(f"{name}: must be three numbers, such as 0,0,1, not {text!r}") from None

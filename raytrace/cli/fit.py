@@ -37,26 +37,4 @@ def fit(
     as_json: options.Json = False,
 ) -> None:
     """Adjust values of a scene to a measured flux map or line scan."""
-    run_study(
-        "fit",
-        scene,
-        out,
-        as_json,
-        lambda folder, watcher: fitting.fit(
-            scene,
-            measurement,
-            vary,
-            surface=surface,
-            quantity=quantity,
-            sensor_diameter=sensor_diameter,
-            decimal=decimal,
-            sheet=sheet,
-            rays=options.parse_rays(rays),
-            seed=seed,
-            threads=threads,
-            scheduler=scheduler,
-            values=options.parse_assignments(assignments),
-            out=folder,
-            watcher=watcher,
-        ),
-    )
+    run_study("fit", fitting.fit, locals())

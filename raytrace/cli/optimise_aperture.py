@@ -40,39 +40,16 @@ def aperture(
     as_json: options.Json = False,
 ) -> None:
     """Find the aperture of a cavity with the best net yield."""
-    run_study(
-        "aperture",
-        scene,
-        out,
-        as_json,
-        lambda folder, watcher: optimise_aperture(
-            scene,
-            cavity=cavity,
-            diameter=_parse_range("--diameter", diameter),
-            tilt_deg=_parse_range("--tilt-deg", tilt_deg),
-            depth=_parse_range("--depth", depth),
-            wall_temperature_C=wall_temperature_C,
-            annual=annual,
-            weather=weather,
-            annual_dni=annual_dni,
-            scale=scale,
-            points=points,
-            rays=options.parse_rays(rays),
-            seed=seed,
-            threads=threads,
-            scheduler=scheduler,
-            values=options.parse_assignments(assignments),
-            out=folder,
-            watcher=watcher,
-        ),
-    )
+    given = dict(locals())
+    ranges = {name: _parse_range(name, given[name]) for name in ("diameter", "tilt_deg", "depth")}
+    run_study("aperture", optimise_aperture, given | ranges)
 
 
-def _parse_range(option: str, text: str | None) -> tuple[float, float] | None:
+def _parse_range(name: str, text: str | None) -> tuple[float, float] | None:
     if text is None:
         return None
     try:
         low, high = map(float, text.split(":"))
     except ValueError:
-        raise InputError(f"{option}: must be two numbers as LOW:HIGH, not {text!r}") from None
+        raise InputError(f"{name}: must be two numbers as LOW:HIGH, not {text!r}") from None
     return low, high

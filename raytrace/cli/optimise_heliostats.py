@@ -9,7 +9,7 @@ from raytrace.api.field_selection import optimise_field
 from raytrace.cli import options
 from raytrace.cli.study import run_study
 
-_FieldName = Annotated[str | None, typer.Option("--field", metavar="NAME", help="Which heliostat field, of several.")]
+_FieldName = Annotated[str | None, typer.Option(metavar="NAME", help="Which heliostat field, of several.")]
 
 
 def aiming(
@@ -17,7 +17,7 @@ def aiming(
     limit: Annotated[
         str, typer.Option(metavar="FLUX", help="In W/m², such as 1e6, or a share of the present peak, such as 60%.")
     ],
-    field_name: _FieldName = None,
+    field: _FieldName = None,
     receiver: Annotated[str | None, typer.Option(metavar="NAME", help="Which receiver, of several.")] = None,
     rays: options.StudyRays = None,
     seed: options.Seed = None,
@@ -28,31 +28,13 @@ def aiming(
     as_json: options.Json = False,
 ) -> None:
     """Find aim points that keep the receiver's flux under a limit with the least spillage."""
-    run_study(
-        "aiming",
-        scene,
-        out,
-        as_json,
-        lambda folder, watcher: optimise_aiming(
-            scene,
-            limit=limit,
-            field=field_name,
-            receiver=receiver,
-            rays=options.parse_rays(rays),
-            seed=seed,
-            threads=threads,
-            scheduler=scheduler,
-            values=options.parse_assignments(assignments),
-            out=folder,
-            watcher=watcher,
-        ),
-    )
+    run_study("aiming", optimise_aiming, locals())
 
 
 def field(
     scene: options.SceneName,
     power: Annotated[float, typer.Option(metavar="WATTS", help="To be absorbed at the scene's sun, such as 1.2e8.")],
-    field_name: _FieldName = None,
+    field: _FieldName = None,
     weather: options.Weather = None,
     annual_dni: options.AnnualDni = None,
     scale: options.Scale = None,
@@ -65,24 +47,4 @@ def field(
     as_json: options.Json = False,
 ) -> None:
     """Choose the heliostats that deliver a design power with the best annual efficiency."""
-    run_study(
-        "field",
-        scene,
-        out,
-        as_json,
-        lambda folder, watcher: optimise_field(
-            scene,
-            power=power,
-            field=field_name,
-            weather=weather,
-            annual_dni=annual_dni,
-            scale=scale,
-            rays=options.parse_rays(rays),
-            seed=seed,
-            threads=threads,
-            scheduler=scheduler,
-            values=options.parse_assignments(assignments),
-            out=folder,
-            watcher=watcher,
-        ),
-    )
+    run_study("field", optimise_field, locals())

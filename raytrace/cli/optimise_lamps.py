@@ -1,18 +1,14 @@
 """`heliotrace optimise lamps`."""
 
 from collections.abc import Callable
-from pathlib import Path
 from typing import Annotated, Any, TypeVar
 
 import typer
 
 from raytrace.api.lamp_layout import optimise_lamps
-from raytrace.api.study import Study
 from raytrace.cli import options
 from raytrace.cli.study import run_study
-from raytrace.engine.watcher import Watcher
 from raytrace.errors import InputError
-from raytrace.studies.lamps.options import LampOptions
 
 _T = TypeVar("_T")
 
@@ -23,7 +19,7 @@ def _metres(text: str) -> Any:
 
 def lamps(
     scene: Annotated[str, typer.Argument(metavar="SCENE", help="A scene with a lamp_array, such as kth-simulator.")],
-    array: Annotated[str | None, typer.Option("--lamps", metavar="NAME", help="Which array, of several.")] = None,
+    lamps: Annotated[str | None, typer.Option(metavar="NAME", help="Which array, of several.")] = None,
     clearance: Annotated[float | None, _metres("The least gap between housings; 0.05 if left out.")] = None,
     room_height: Annotated[float | None, _metres("The height that the housings must fit in.")] = None,
     count: Annotated[int | None, typer.Option(metavar="N", help="Lamps to share among the best rings.")] = None,
@@ -51,38 +47,14 @@ def lamps(
     as_json: options.Json = False,
 ) -> None:
     """Arrange a solar simulator's lamps in rings, or aim them for the highest peak or the most uniform flux."""
-    arguments: dict[str, Any] = {
-        "lamps": array,
-        "clearance": clearance,
-        "room_height": room_height,
-        "count": count,
-        "ring_counts": _listed("--ring-counts", ring_counts, int, "4,8"),
-        "ring_diameters": _listed("--ring-diameters", ring_diameters, float, "0.86,1.8"),
-        "rim_angle_deg": rim_angle_deg,
-        "focal_length": focal_length,
-        "housing_diameter": housing_diameter,
-        "housing_length": housing_length,
-        "aperture_diameter": aperture_diameter,
-        "goal": goal,
-        "surface": surface,
-        "diameter": diameter,
-        "uniformity_weight": uniformity_weight,
-        "rays": options.parse_rays(rays),
-        "seed": seed,
-        "threads": threads,
-        "scheduler": scheduler,
-        "values": options.parse_assignments(assignments),
-    }
-
-    def work(folder: Path, watcher: Watcher) -> Study:
-        with options.named_as_options((*LampOptions.model_fields, "threads")):
-            return optimise_lamps(scene, **arguments, out=folder, watcher=watcher)
-
-    run_study("lamps", scene, out, as_json, work)
+    given = dict(locals())
+    given["ring_counts"] = _listed("ring_counts", ring_counts, int, "4,8")
+    given["ring_diameters"] = _listed("ring_diameters", ring_diameters, float, "0.86,1.8")
+    run_study("lamps", optimise_lamps, given)
 
 
-def _listed(option: str, text: str | None, number: Callable[[str], _T], example: str) -> list[_T] | None:
+def _listed(name: str, text: str | None, number: Callable[[str], _T], example: str) -> list[_T] | None:
     try:
         return None if text is None else [number(part) for part in text.split(",")]
     except ValueError:
-        raise InputError(f"{option}: must be numbers with commas between, such as {example}, not {text!r}") from None
+        raise InputError(f"{name}: must be numbers with commas between, such as {example}, not {text!r}") from None

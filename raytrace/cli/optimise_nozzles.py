@@ -1,17 +1,14 @@
 """`heliotrace optimise nozzles`."""
 
-from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
-from raytrace.api.nozzle_sizing import is_result_folder, optimise_nozzles
-from raytrace.api.study import Study
+from raytrace.api.nozzle_sizing import optimise_nozzles
+from raytrace.api.result import is_result_folder
 from raytrace.cli import options
 from raytrace.cli.study import run_study
-from raytrace.engine.watcher import Watcher
 from raytrace.scene.paths import user_path
-from raytrace.studies.nozzles.task import NozzleOptions
 
 
 def _overriding(metavar: str, what: str, *flag: str) -> Any:
@@ -19,10 +16,10 @@ def _overriding(metavar: str, what: str, *flag: str) -> Any:
 
 
 def nozzles(
-    source: Annotated[
+    scene: Annotated[
         str, typer.Argument(metavar="SCENE_OR_RESULT", help="With a cylindrical cavity, such as impinging-253ma.")
     ],
-    wall_temperature: Annotated[
+    wall_temperature_C: Annotated[
         float, typer.Option("--wall-temperature-C", metavar="T", help="The target for the wall's inner face.")
     ],
     check: Annotated[
@@ -37,7 +34,7 @@ def nozzles(
         float | None, typer.Option(metavar="M", help="Between the diameters tried; 0.0005 if left out.")
     ] = None,
     mass_flow: Annotated[float | None, _overriding("KG/S", "Through all nozzles")] = None,
-    inlet_temperature: Annotated[float | None, _overriding("T", "Of the gas", "--inlet-temperature-C")] = None,
+    inlet_temperature_C: Annotated[float | None, _overriding("T", "Of the gas", "--inlet-temperature-C")] = None,
     inlet_pressure: Annotated[float | None, _overriding("PA", "Absolute")] = None,
     discharge_coefficient: Annotated[float | None, _overriding("CD", "Of the nozzles")] = None,
     nozzle_distance: Annotated[float | None, _overriding("M", "From the nozzles to the wall")] = None,
@@ -54,15 +51,6 @@ def nozzles(
     as_json: options.Json = False,
 ) -> None:
     """Find the nozzles whose jets hold a cavity's wall at a temperature: fewest rows, then fewest, then widest."""
-    arguments: dict[str, Any] = {key: value for key, value in locals().items() if key in NozzleOptions.model_fields}
-    arguments |= {"wall_temperature_C": wall_temperature, "inlet_temperature_C": inlet_temperature}
-    arguments |= {"rays": options.parse_rays(rays), "seed": seed, "threads": threads, "scheduler": scheduler}
-    values = options.parse_assignments(assignments)
-
-    def work(folder: Path, watcher: Watcher) -> Study:
-        with options.named_as_options((*arguments, "out")):
-            return optimise_nozzles(source, **arguments, values=values, out=folder, watcher=watcher)
-
-    if not out and is_result_folder(source):
-        out = f"{user_path(source).resolve()}-nozzles"
-    run_study("nozzles", source, out, as_json, work)
+    if not out and is_result_folder(scene):
+        out = f"{user_path(scene).resolve()}-nozzles"
+    run_study("nozzles", optimise_nozzles, locals())

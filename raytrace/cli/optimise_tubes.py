@@ -1,16 +1,12 @@
 """`heliotrace optimise tubes`."""
 
-from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from raytrace.api.study import Study
 from raytrace.api.tube_sizing import optimise_tubes
 from raytrace.cli import options
 from raytrace.cli.study import run_study
-from raytrace.engine.watcher import Watcher
-from raytrace.studies.tubes.task import TubeOptions
 
 
 def tubes(
@@ -20,7 +16,7 @@ def tubes(
         float | None, typer.Option(metavar="M", help="Of all tubes together; the scene's if left out.")
     ] = None,
     mass_flow: Annotated[float | None, typer.Option(metavar="KG/S", help="Needed unless the scene has it.")] = None,
-    outlet_temperature: Annotated[
+    outlet_temperature_C: Annotated[
         float | None, typer.Option("--outlet-temperature-C", metavar="T", help="Needed unless the scene has it.")
     ] = None,
     flow: Annotated[str | None, typer.Option(metavar="NAME", help="Which flow, of several.")] = None,
@@ -29,19 +25,4 @@ def tubes(
     as_json: options.Json = False,
 ) -> None:
     """Find the count of tubes and the wire coil that keep the wall closest to the fluid's temperature."""
-    values = options.parse_assignments(assignments)
-
-    def work(folder: Path, watcher: Watcher) -> Study:
-        with options.named_as_options(TubeOptions.model_fields):
-            return optimise_tubes(
-                scene,
-                pressure_drop=pressure_drop,
-                total_length=total_length,
-                mass_flow=mass_flow,
-                outlet_temperature_C=outlet_temperature,
-                flow=flow,
-                values=values,
-                out=folder,
-            )
-
-    run_study("tubes", scene, out, as_json, work)
+    run_study("tubes", optimise_tubes, locals())

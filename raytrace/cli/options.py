@@ -1,13 +1,17 @@
 """Options that several commands share, and the reading of their values."""
 
-from collections.abc import Container, Iterator, Sequence
-from contextlib import contextmanager, suppress
-from typing import Annotated, Any
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
+from typing import Annotated, Any, get_type_hints
 
 import typer
+from typer.models import OptionInfo
 
 from raytrace.errors import InputError, located
 from raytrace.scene.editing import parse_assignment
+
+_STANDS_FOR = {"values": ("assignments",), "objective": ("maximise", "minimise")}
+"""The arguments in Python that are called otherwise here."""
 
 SceneName = Annotated[str, typer.Argument(metavar="SCENE", help="A scene file, or the name of a shipped scene.")]
 Seed = Annotated[int | None, typer.Option(metavar="N", help="The seed of the random numbers.")]
@@ -31,19 +35,19 @@ Assignments = Annotated[
 ]
 
 
-@contextmanager
-def named_as_options(only: Container[str] | None = None) -> Iterator[None]:
-    """Turn a message about the argument `target_error` into one about the option `--target-error`.
-
-    Where the error may also be about something else, `only` holds the names of the arguments.
-    """
-    try:
-        yield
-    except InputError as error:
-        argument, _, cause = str(error).partition(":")
-        if only is not None and argument.partition("[")[0] not in only:
-            raise
-        raise InputError(f"--{argument.replace('_', '-')}:{cause}") from None
+def named_as_option(message: str, command: Callable[..., None], given: Mapping[str, Any]) -> str:
+    """Turn a message about the argument `target_error` into one about the command's option `--target-error`."""
+    subject, colon, cause = message.partition(":")
+    name, bracket, index = subject.partition("[")
+    if subject in given.values():  # It is about a file or a scene that happens to have an option's name.
+        return message
+    hints = get_type_hints(command, include_extras=True)
+    name = next((own for own in _STANDS_FOR.get(name, ()) if given.get(own)), name)
+    if name not in given or not isinstance(option := hints[name].__metadata__[0], OptionInfo):
+        return message
+    # Within Annotated, typer keeps the first spelling of a flag where it would keep a default.
+    flag = option.default if isinstance(option.default, str) else f"--{name.replace('_', '-')}"
+    return f"{flag}{bracket}{index}{colon}{cause}"
 
 
 def parse_assignments(texts: Sequence[str] | None) -> dict[str, Any]:

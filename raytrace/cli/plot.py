@@ -5,9 +5,7 @@ from typing import Annotated
 import typer
 
 from raytrace.api.plotting import FORMATS, write_figures
-from raytrace.api.result import load_result
-from raytrace.api.study import load_study
-from raytrace.formats.stored import is_study
+from raytrace.api.study import load_run_or_study
 from raytrace.scene.paths import user_path
 
 
@@ -22,6 +20,6 @@ def plot(
 ) -> None:
     """Draw maps, profiles, the loss waterfall and the field, or a study's charts, as PNG, SVG or PDF."""
     folder = user_path(result)
-    source = load_study(folder) if is_study(folder) else load_result(folder)
+    source = load_run_or_study(folder)
     for file in write_figures(source, figure or [], format, user_path(out) if out else folder / "figures", overwrite):
         print(f"Wrote {file}")

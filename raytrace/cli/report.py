@@ -6,11 +6,9 @@ from typing import Annotated
 import typer
 
 from raytrace.api.reporting import write_report
-from raytrace.api.result import load_result
-from raytrace.api.study import load_study
+from raytrace.api.study import load_run_or_study
 from raytrace.errors import InputError
 from raytrace.formats.manifest import MANIFEST, checksum
-from raytrace.formats.stored import is_study
 from raytrace.scene.paths import may_be_file, user_path
 
 
@@ -18,7 +16,7 @@ def report(directory: Annotated[str, typer.Argument(metavar="DIR", help="The fol
     """Write DIR/report.html: one offline page with the inputs, tables, figures and a 3D view."""
     folder = user_path(directory)
     contents = _contents(folder)
-    subject = load_study(folder) if contents and is_study(folder) else load_result(folder)
+    subject = load_run_or_study(folder)
 
     def check_unchanged() -> None:
         if _contents(folder) != contents:

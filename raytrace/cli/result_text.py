@@ -10,7 +10,7 @@ from raytrace.view.text_tables import optical_tables
 from raytrace.view.thermal_text import thermal_tables
 
 
-def report(result: Result, folder: Path, as_json: bool, with_optics: bool = True) -> None:
+def print_result(result: Result, folder: Path, as_json: bool, with_optics: bool = True) -> None:
     """Print the summary or the tables, and then the warnings."""
     if as_json:
         print(json_text(result.summary()), end="", flush=True)

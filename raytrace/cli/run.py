@@ -6,12 +6,11 @@ from typing import Annotated
 import typer
 
 from raytrace.api import running
-from raytrace.api.threads import check_threads
 from raytrace.cli import options
 from raytrace.cli.progress import watching
-from raytrace.cli.result_text import report
+from raytrace.cli.result_text import print_result
 from raytrace.formats.names import safe_name
-from raytrace.scene.loading import find_scene, load_scene
+from raytrace.scene.loading import find_scene
 
 
 def run(
@@ -33,20 +32,18 @@ def run(
 ) -> None:
     """Trace a scene to its flux maps and its ledger of losses, and solve its thermal table."""
     count, share = options.parse_rays(rays), options.parse_target_error(target_error)
-    loaded = load_scene(scene, options.parse_assignments(assignments))
-    with options.named_as_options():
-        running.override_settings(loaded.trace, rays=count, seed=seed, target_error=share)
-        check_threads(threads)
+    values = options.parse_assignments(assignments)
     folder = Path(out) if out else Path("results", safe_name(find_scene(scene).stem))
     with watching() as watcher:
         result = running.run(
-            loaded,
+            scene,
             rays=count,
             seed=seed,
             threads=threads,
             target_error=share,
             scheduler=scheduler,
+            values=values,
             out=folder,
             watcher=watcher,
         )
-    report(result, folder, as_json)
+    print_result(result, folder, as_json)

@@ -1,12 +1,13 @@
 """What the commands of all studies do: choose the folder, show the progress, and print the outcome."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from pathlib import Path
+from typing import Any
 
 from raytrace.api.study import Study
+from raytrace.cli.options import parse_assignments, parse_rays
 from raytrace.cli.progress import watching
 from raytrace.cli.terminal import console, styled, tell
-from raytrace.engine.watcher import Watcher
 from raytrace.formats.names import safe_name
 from raytrace.formats.summary import json_text
 from raytrace.scene.loading import find_scene
@@ -15,16 +16,19 @@ from raytrace.view.text_tables import columns_table, findings_table
 _SHORT_ROWS, _SHORT_COLUMNS = 13, 9
 
 
-def run_study(
-    name: str, scene: str | None, out: str | None, as_json: bool, work: Callable[[Path, Watcher], Study]
-) -> None:
-    """Call `work(folder, watcher)`, a public study that checks and fills the folder, and print what it found.
+def run_study(name: str, function: Callable[..., Study], options: Mapping[str, Any]) -> None:
+    """Call a public `function` with a command's `options`, which are named as its arguments, and print what it found.
 
-    Without `out` the folder is results/SCENE-NAME.
+    Without `--out` the folder is results/SCENE-NAME.
     """
-    folder = Path(out) if out else Path("results", safe_name(f"{find_scene(scene).stem}-{name}" if scene else name))
+    arguments = dict(options)
+    scene, out, as_json = map(arguments.pop, ("scene", "out", "as_json"))
+    arguments["values"] = parse_assignments(arguments.pop("assignments"))
+    folder = Path(out) if out else Path("results", safe_name(f"{find_scene(scene).stem}-{name}"))
     with watching() as watcher:
-        study = work(folder, watcher)
+        if "rays" in arguments:  # The study traces.
+            arguments |= {"rays": parse_rays(arguments["rays"]), "watcher": watcher}
+        study = function(scene, **arguments, out=folder)
     if as_json:
         print(json_text(study.summary()), end="", flush=True)
     else:

@@ -35,27 +35,12 @@ def sweep(
     as_json: options.Json = False,
 ) -> None:
     """Run a scene at many values of its keys, to a table and plots."""
-    if maximise is not None and minimise is not None:
-        raise InputError("--minimise: cannot be given together with --maximise")
-    with located("--vary"):
-        axes = parse_axes(vary)
-    run_study(
-        "sweep",
-        scene,
-        out,
-        as_json,
-        lambda folder, watcher: sweeping.sweep(
-            scene,
-            axes,
-            objective=minimise if maximise is None else maximise,
-            goal="maximise" if maximise is not None else "minimise" if minimise is not None else None,
-            show=show or (),
-            rays=options.parse_rays(rays),
-            seed=seed,
-            threads=threads,
-            scheduler=scheduler,
-            values=options.parse_assignments(assignments),
-            out=folder,
-            watcher=watcher,
-        ),
-    )
+    given = dict(locals())
+    goals = [goal for goal in ("maximise", "minimise") if given.pop(goal) is not None]
+    if len(goals) > 1:
+        raise InputError("minimise: cannot be given together with --maximise")
+    with located("vary"):
+        given |= {"vary": parse_axes(vary), "show": show or ()}
+    if goals:
+        given |= {"goal": goals[0], "objective": minimise if maximise is None else maximise}
+    run_study("sweep", sweeping.sweep, given)

@@ -6,10 +6,9 @@ from typing import Annotated
 import typer
 
 from raytrace.api.result import load_result
-from raytrace.api.threads import check_threads
 from raytrace.cli import options
 from raytrace.cli.progress import watching
-from raytrace.cli.result_text import report
+from raytrace.cli.result_text import print_result
 from raytrace.scene.paths import user_path
 
 
@@ -27,10 +26,8 @@ def thermal(
 ) -> None:
     """Find temperatures from a stored result's flux, with no new trace."""
     values = options.parse_assignments(assignments)
-    with options.named_as_options():
-        check_threads(threads)
     stored, source = load_result(result), user_path(result)
     folder = Path(out or f"{source.resolve() if source.name in ('', '..') else source}-thermal")
     with watching() as watcher:
         solved = stored.solve_thermal(values=values, threads=threads, out=folder, watcher=watcher)
-    report(solved, folder, as_json, with_optics=False)
+    print_result(solved, folder, as_json, with_optics=False)

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from raytrace.api.threads import check_threads
+from raytrace.api.arguments import check_threads
 from raytrace.cli import options
 from raytrace.cli.progress import watching
 from raytrace.cli.terminal import console, table
@@ -22,8 +22,7 @@ def validate(
     """Compute published figures afresh, and print both."""
     from raytrace.studies.validation import validate as compute  # Loads numba.
 
-    with options.named_as_options():
-        check_threads(threads)
+    check_threads(threads)
     with watching() as watcher:
         figures = compute(prefix, threads=threads, watcher=watcher)
     verdicts = [None if figure.agrees is None else bool(figure.agrees) for figure in figures]

@@ -8,9 +8,6 @@ from raytrace.api.viewing import show
 from raytrace.cli import options
 from raytrace.cli.terminal import tell
 from raytrace.engine.watcher import Watcher
-from raytrace.errors import InputError
-
-_ARGUMENTS = ("screenshot", "field", "heliostats", "surface", "camera", "look_from", "rays")
 
 
 class _Notice(Watcher):
@@ -50,28 +47,8 @@ def view(
     assignments: options.Assignments = None,
 ) -> None:
     """Look at a scene or a result in 3D."""
-    try:
-        show(
-            source,
-            screenshot=screenshot,
-            field=field,
-            heliostats=heliostats,
-            surface=surface,
-            camera=camera,
-            look_from=look_from,
-            cut=cut,
-            normals=normals,
-            rays=options.parse_rays(rays),
-            values=options.parse_assignments(assignments),
-            watcher=_Notice(),
-        )
-    except InputError as error:
-        argument, _, cause = str(error).partition(":")
-        if argument == "values":
-            raise InputError(f"--set:{cause}") from None
-        if argument not in _ARGUMENTS:
-            raise
-        with options.named_as_options():
-            raise
+    given = dict(locals())
+    given |= {"rays": options.parse_rays(rays), "values": options.parse_assignments(given.pop("assignments"))}
+    show(**given, watcher=_Notice())
     if screenshot:
         print(f"Wrote {screenshot}")

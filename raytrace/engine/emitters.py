@@ -12,7 +12,7 @@ from raytrace.engine.records import NOTHING, World
 from raytrace.engine.spreads import widest_sine
 from raytrace.errors import InputError, located
 from raytrace.shapes.lights import Lights, RaySet
-from raytrace.shapes.patches import Chart
+from raytrace.shapes.patches import SurfaceChart
 from raytrace.shapes.plant import Plant
 from raytrace.shapes.surfaces import Duty, Surface
 
@@ -99,7 +99,7 @@ def _sunlit_side(plant: Plant, world: World, surface: Surface, first_patch: int,
     matters = face["first_cell"] != NOTHING or face["reflectance"] > 0
     shines = dni > 0 and plant.sun[2] > -1e-12 and (collects or (matters and surface.casts_shadow))
 
-    axial = shapes.charts == Chart.AXIAL
+    axial = shapes.charts == SurfaceChart.AXIAL
     cosine = shapes.frames[:, 2] @ plant.sun * np.sign(shapes.quadrics[:, 3]) * (1 - 2 * side)
     steepness = np.maximum(world.patches["steepness"][first_patch : first_patch + len(shapes)], 0)
     reach = steepness + widest_sine(world.settings["sun_spread"][0])

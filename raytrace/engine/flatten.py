@@ -7,12 +7,12 @@ from raytrace.engine import records
 from raytrace.engine.hierarchy import build_hierarchy
 from raytrace.engine.lamp_records import lamp_records
 from raytrace.engine.material_records import Tables
-from raytrace.engine.mesh_records import Outline, mesh_records
+from raytrace.engine.mesh_records import LocalMesh, mesh_records
 from raytrace.engine.records import NOTHING, World
 from raytrace.engine.trimming_records import trimming_records
 from raytrace.scene.atmosphere import DelsolAtmosphere
 from raytrace.shapes.frames import frame_about
-from raytrace.shapes.patches import Chart, Patches
+from raytrace.shapes.patches import Patches, SurfaceChart
 from raytrace.shapes.plant import Plant
 from raytrace.shapes.surfaces import Duty, Surface
 
@@ -20,7 +20,7 @@ _MARGIN = 1e-5
 """Of a patch's size: how far its box stands off wherever the box only bounds it."""
 
 
-def flatten(plant: Plant, tables: Tables, culls: bool = True) -> tuple[World, list[Outline]]:
+def flatten(plant: Plant, tables: Tables, culls: bool = True) -> tuple[World, list[LocalMesh]]:
     """The plant's records, and its meshes. Without `culls`, every ray is tested against every patch."""
     element_count = sum(surface.element_count for surface in plant.surfaces)
     patches, faces, first_cell = [], [], records.SPARE_CELLS
@@ -42,8 +42,8 @@ def flatten(plant: Plant, tables: Tables, culls: bool = True) -> tuple[World, li
     turned = [surface.geometry.placed(np.zeros(3), frame.T).bounds() for surface in plant.surfaces]
     low, high = (np.concatenate(corners) for corners in zip(*turned, strict=True))
     margin = 2 * _MARGIN * all_patches["size"][:, None]
-    meshes, outlines = mesh_records([surface.mesh for surface in plant.surfaces if surface.mesh])
-    is_mesh = all_patches["chart"] == Chart.MESH
+    meshes, local_meshes = mesh_records([surface.mesh for surface in plant.surfaces if surface.mesh])
+    is_mesh = all_patches["chart"] == SurfaceChart.MESH
     all_patches["mesh"] = np.where(is_mesh, np.cumsum(is_mesh) - 1, NOTHING)
     lamps = lamp_records(plant.lights, tables)
     trimmings = trimming_records(plant, all_patches, lamps.lamps)
@@ -62,7 +62,7 @@ def flatten(plant: Plant, tables: Tables, culls: bool = True) -> tuple[World, li
         *trimmings,
     )
     world.settings["rejects"] = all_patches["rejects"].any()
-    return world, outlines
+    return world, local_meshes
 
 
 def _hierarchy_frame(plant: Plant) -> Floats:
@@ -99,13 +99,13 @@ def _patch_records(surface: Surface) -> Records:
     table["origin"] = table["anchor"] = shapes.origins
     table["shift"] = shapes.origins - table["anchor"]
     table["frame"], table["quadric"], table["chart"] = shapes.frames, shapes.quadrics, shapes.charts
-    table["flat"] = ~shapes.quadrics[:, [0, 1, 2, 4]].any(axis=1) & (shapes.charts != Chart.MESH)
+    table["flat"] = ~shapes.quadrics[:, [0, 1, 2, 4]].any(axis=1) & (shapes.charts != SurfaceChart.MESH)
     table["kinds"], table["bins"] = _kinds(surface), surface.bins or (1, 1)
 
     extents = shapes.high - shapes.low
     size = extents.max(axis=1, keepdims=True)
     cartesian, polar, axial = (
-        (shapes.charts == chart)[:, None] for chart in (Chart.CARTESIAN, Chart.POLAR, Chart.AXIAL)
+        (shapes.charts == chart)[:, None] for chart in (SurfaceChart.CARTESIAN, SurfaceChart.POLAR, SurfaceChart.AXIAL)
     )
     margin = _MARGIN * size * ~np.hstack([cartesian, cartesian, axial])
     table["size"], table["low"], table["high"] = size[:, 0], shapes.low - margin, shapes.high + margin
@@ -123,6 +123,8 @@ def _steepness(shapes: Patches) -> Floats:
     """The sine of the greatest tilt of each sheet, with a margin. Above 1 for all other patches."""
     a, b, c, d, _ = shapes.quadrics.T
     x, y, _ = np.maximum(-shapes.low, shapes.high).T
-    across = 2 * np.where(shapes.charts == Chart.POLAR, np.maximum(np.abs(a), np.abs(b)) * x, np.hypot(a * x, b * y))
+    across = 2 * np.where(
+        shapes.charts == SurfaceChart.POLAR, np.maximum(np.abs(a), np.abs(b)) * x, np.hypot(a * x, b * y)
+    )
     upward = np.minimum(*(np.abs(2 * c * z + d) for z in (shapes.low[:, 2], shapes.high[:, 2])))
-    return np.where(shapes.charts >= Chart.AXIAL, 2, np.sin(np.arctan2(across, upward)) + 1e-4)
+    return np.where(shapes.charts >= SurfaceChart.AXIAL, 2, np.sin(np.arctan2(across, upward)) + 1e-4)

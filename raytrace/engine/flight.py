@@ -7,7 +7,7 @@ from raytrace.engine.landing import land
 from raytrace.engine.legs import begin_legs, end_legs
 from raytrace.engine.meshes import first_triangle
 from raytrace.engine.numerics import decay, greatest, least, pick, triple
-from raytrace.engine.quadrics import both_crossings, chart_of, element_at, local_ray, quadric_of
+from raytrace.engine.quadrics import bins_of, both_crossings, element_at, local_ray, quadric_of
 from raytrace.engine.records import (
     ATTENUATION,
     BEAM_SLOTS,
@@ -68,7 +68,7 @@ def _attenuate(rays: Packet, settings: Record, ledger: Floats) -> None:
 def _cross_probe(rays: Packet, world: World, index: int, second: bool, cells: Floats) -> None:
     """Count the rays that pass through a probe at one of its two roots."""
     patch = world.patches[index]
-    shape, chart, kind, near = quadric_of(patch), chart_of(patch), patch.chart, COINCIDENT * patch.size
+    shape, bins, kind, near = quadric_of(patch), bins_of(patch), patch.chart, COINCIDENT * patch.size
     edges, rejects = world.outlines[patch.outline], patch.rejects
     front, back = world.faces[2 * index].first_cell, world.faces[2 * index + 1].first_cell
     for i in range(rays.lanes):
@@ -77,7 +77,7 @@ def _cross_probe(rays: Packet, world: World, index: int, second: bool, cells: Fl
         crossing = trimmed(edges, pick(second, other, one))
         crosses = crossing.distance < least(rays.distance[i] * (ONE + COINCIDENT) + near, FAR)
         crosses &= u32(rays.emblem[i] & rejects) == 0
-        cell = i32(pick(crossing.side != 0, back, front) + element_at(chart, kind, crossing.point))
+        cell = i32(pick(crossing.side != 0, back, front) + element_at(bins, kind, crossing.point))
         rays.cell[i] = pick(crosses, cell, i32(i & (SPARE_CELLS - 1)))
         rays.scratch[i] = pick(crosses, crossing.distance, ZERO)
     _count_crossings(rays, world, cells)

@@ -12,7 +12,7 @@ from raytrace.engine.batching import Task
 from raytrace.engine.emitters import Sources, plan_emitters
 from raytrace.engine.flatten import flatten
 from raytrace.engine.material_records import Tables
-from raytrace.engine.mesh_records import Outline
+from raytrace.engine.mesh_records import LocalMesh
 from raytrace.engine.records import Tally, World
 from raytrace.shapes.plant import Plant
 
@@ -45,11 +45,11 @@ class Job:
     element_starts: Integers
     """Where each tallied surface's elements begin, and at the end their number."""
     seed: int
-    outlines: list[Outline]
+    local_meshes: list[LocalMesh]
 
     def __post_init__(self) -> None:
         # The records hold the tracers' addresses, so the job has to keep the tracers alive.
-        tracers = [outline.tracer() for outline in self.outlines]
+        tracers = [local.tracer() for local in self.local_meshes]
         object.__setattr__(self, "_tracers", tracers)
         object.__setattr__(self, "world", self.world._replace(meshes=self.world.meshes.copy()))
         self.world.meshes["function"] = [tracer.function for tracer in tracers]
@@ -63,11 +63,13 @@ class Job:
     def prepare(cls, plant: Plant, culls: bool = True) -> tuple[Self, Sources]:
         """The job, and the rows of its ledger."""
         tables = Tables()
-        world, outlines = flatten(plant, tables, culls)
+        world, local_meshes = flatten(plant, tables, culls)
         emitters, sources = plan_emitters(plant, world, tables)
         world = world._replace(curves=tables.curves())  # Now with the sources' spectra.
         starts = np.cumsum([0] + [surface.element_count for surface in plant.tallied])
-        return cls(world, emitters, plant.dni * sources.apertures, starts, plant.scene.trace.seed, outlines), sources
+        return cls(
+            world, emitters, plant.dni * sources.apertures, starts, plant.scene.trace.seed, local_meshes
+        ), sources
 
     def run(self, task: Task, stop: Integers, legs: Records | None = None) -> Batch:
         """Trace one batch. It depends on nothing but the job and the task. `legs`, if given, is filled."""

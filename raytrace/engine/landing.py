@@ -6,7 +6,7 @@ from raytrace.arrays import Floats, Integers
 from raytrace.engine.jit import ONE, ZERO, f32, i32, i64, inline, reduction, stage, u32
 from raytrace.engine.meshes import land_on_triangle
 from raytrace.engine.numerics import add, column, dot, least, look_up, pick, scaled, store_if, to_world
-from raytrace.engine.quadrics import Quadric, chart_of, element_at, gradient, quadric_of
+from raytrace.engine.quadrics import Quadric, bins_of, element_at, gradient, quadric_of
 from raytrace.engine.records import CURVE_STEPS, NOTHING, SPARE_CELLS, SPILLAGE, Packet, Patch, Record, World
 
 _NO_MORE = 2**31 - 1
@@ -46,9 +46,9 @@ def _land_on(rays: Packet, patch: Patch, face: Record, hit: int, curves: Floats,
         for i in range(rays.lanes):
             _move(rays.hit[i] == own, rays, i, shape, sign)
     if first_cell != NOTHING:
-        rays.tallied, chart, kind = True, chart_of(patch), patch.chart
+        rays.tallied, bins, kind = True, bins_of(patch), patch.chart
         for i in range(rays.lanes):
-            cell = i32(first_cell + element_at(chart, kind, column(rays.local, i)))
+            cell = i32(first_cell + element_at(bins, kind, column(rays.local, i)))
             rays.cell[i] = pick(rays.hit[i] == own, cell, rays.cell[i])
     if face.curve != NOTHING:
         for i in range(rays.count):
@@ -77,7 +77,7 @@ def _land_singly(rays: Packet, world: World, lowest: int, highest: int) -> None:
             element = land_on_triangle(rays, i, world, patch)
         else:
             _move(hit >= 0, rays, i, quadric_of(patch), pick(hit & 1, -ONE, ONE))
-            element = element_at(chart_of(patch), patch.chart, column(rays.local, i))
+            element = element_at(bins_of(patch), patch.chart, column(rays.local, i))
         if face.first_cell != NOTHING:
             rays.tallied, rays.cell[i] = True, face.first_cell + element
         if face.curve != NOTHING:

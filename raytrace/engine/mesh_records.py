@@ -17,7 +17,7 @@ _BLOCK = 2**16
 
 
 @dataclass(frozen=True)
-class Outline:
+class LocalMesh:
     """A mesh in its own frame, from which each process builds its tracer."""
 
     points: Floats
@@ -40,28 +40,28 @@ class MeshRecords(NamedTuple):
     normals: Floats
 
 
-def mesh_records(meshes: list[Triangles]) -> tuple[MeshRecords, list[Outline]]:
+def mesh_records(meshes: list[Triangles]) -> tuple[MeshRecords, list[LocalMesh]]:
     """The records of all meshes. Their tracers' addresses are left for the process that traces to fill in."""
     table = np.zeros(len(meshes), records.MESH)
     triangles = np.zeros(sum(len(mesh.corners) for mesh in meshes), records.TRIANGLE)
-    area_shares, normals, outlines = np.zeros(len(triangles)), [np.empty((0, 3, 3), np.float32)], []
+    area_shares, normals, local_meshes = np.zeros(len(triangles)), [np.empty((0, 3, 3), np.float32)], []
     first = 0
     for row, mesh in zip(table, meshes, strict=True):
-        outline = Outline((mesh.elements.points - mesh.origin).astype(np.float32), mesh.corners)
-        size, count = float(np.abs(outline.points[np.unique(mesh.corners)]).max()), len(mesh.corners)
+        local = LocalMesh((mesh.elements.points - mesh.origin).astype(np.float32), mesh.corners)
+        size, count = float(np.abs(local.points[np.unique(mesh.corners)]).max()), len(mesh.corners)
         own, areas = triangles[first : first + count], area_shares[first : first + count]
         own["element"] = mesh.owners
         for start in range(0, count, _BLOCK):
             block = slice(start, start + _BLOCK)
-            areas[block] = _describe(own[block], outline.points[mesh.corners[block]].astype(float), _INSET * size)
+            areas[block] = _describe(own[block], local.points[mesh.corners[block]].astype(float), _INSET * size)
         np.cumsum(areas, out=areas)
         row["area"], row["lift"], row["first_triangle"], row["triangle_count"] = areas[-1], _LIFT * size, first, count
         areas /= areas[-1]
         row["first_normals"] = records.NOTHING if mesh.normals is None else sum(map(len, normals))
         normals += [] if mesh.normals is None else [mesh.normals.astype(np.float32)]
-        outlines.append(outline)
+        local_meshes.append(local)
         first += count
-    return MeshRecords(table, triangles, area_shares, np.concatenate(normals)), outlines
+    return MeshRecords(table, triangles, area_shares, np.concatenate(normals)), local_meshes
 
 
 def _describe(triangles: Records, corners: Floats, inset: float) -> Floats:

@@ -46,7 +46,7 @@ class Crossing(NamedTuple):
     point: Vector
 
 
-class Chart(NamedTuple):
+class Bins(NamedTuple):
     """A patch's bins as plain values."""
 
     start: tuple[float, float]
@@ -143,18 +143,18 @@ def height(shape: Quadric, x: float, y: float) -> float:
 
 
 @inline
-def chart_of(patch: Patch) -> Chart:
+def bins_of(patch: Patch) -> Bins:
     across, up = f32(patch.bins[0]), f32(patch.bins[1])
     density = (across / patch.chart_span[0], up / patch.chart_span[1])
-    return Chart((patch.chart_start[0], patch.chart_start[1]), density, (across - ONE, up - ONE), patch.bins[0])
+    return Bins((patch.chart_start[0], patch.chart_start[1]), density, (across - ONE, up - ONE), patch.bins[0])
 
 
 @inline
-def element_at(chart: Chart, kind: int, point: Vector) -> int:
+def element_at(bins: Bins, kind: int, point: Vector) -> int:
     """The patch's element that holds a local `point`."""
     x, y, z = point
     if kind != CARTESIAN:
         x, y = turns_of(x, y), pick(kind == POLAR, math.sqrt(x * x + y * y), z)
-    across = least(greatest((x - chart.start[0]) * chart.density[0], ZERO), chart.last[0])
-    up = least(greatest((y - chart.start[1]) * chart.density[1], ZERO), chart.last[1])
-    return i32(i32(up) * chart.across + i32(across))
+    across = least(greatest((x - bins.start[0]) * bins.density[0], ZERO), bins.last[0])
+    up = least(greatest((y - bins.start[1]) * bins.density[1], ZERO), bins.last[1])
+    return i32(i32(up) * bins.across + i32(across))

@@ -20,7 +20,7 @@ from raytrace.results.ledger import TERMS, Estimate, Ledger, LensLosses, SourceL
 from raytrace.results.result import TraceResult
 from raytrace.scene.scene import Scene
 from raytrace.shapes.elements import Elements, Grid
-from raytrace.shapes.patches import Chart
+from raytrace.shapes.patches import SurfaceChart
 
 # Spelled out, not taken from the classes: these names are part of the file format.
 _ELEMENT_ARRAYS = ("points", "cells", "centres", "normals", "areas")
@@ -139,7 +139,7 @@ def _pack_surface(surface: FluxMap) -> dict[str, Floats]:
 def _unpack_surface(entry: Mapping[str, Any], arrays: Mapping[str, Floats], prefix: str) -> FluxMap:
     grid = None
     if f"{prefix}chart" in arrays:
-        grid = Grid(Chart(int(arrays[f"{prefix}chart"])), **{key: arrays[prefix + key] for key in _GRID_ARRAYS})
+        grid = Grid(SurfaceChart(int(arrays[f"{prefix}chart"])), **{key: arrays[prefix + key] for key in _GRID_ARRAYS})
     groups = {name: arrays[f"{prefix}group{index}"] for index, name in enumerate(entry.get("groups", ()))}
     elements = Elements(
         **{key: arrays[prefix + key] for key in _ELEMENT_ARRAYS},

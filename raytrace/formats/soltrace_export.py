@@ -14,7 +14,7 @@ from raytrace.inputs.soltrace import REFLECTS
 from raytrace.scene.materials import Diffuse
 from raytrace.scene.soltrace_elements import unturned_x
 from raytrace.shapes.frames import unit
-from raytrace.shapes.patches import Chart
+from raytrace.shapes.patches import SurfaceChart
 from raytrace.shapes.plant import Plant
 from raytrace.shapes.surfaces import Duty, Surface, black
 
@@ -39,7 +39,7 @@ def stinput_text(plant: Plant) -> tuple[str, list[str]]:
         names = dict(zip((s.name for s in surfaces), unique_names([_plain(s.name) for s in surfaces]), strict=True))
         lines = [_HEADER, *sun_lines(plant.scene.sun.shape, plant.sun), line("OPTICS LIST COUNT", len(surfaces))]
         for surface in surfaces:
-            inside_first = surface.geometry.charts[0] == Chart.AXIAL
+            inside_first = surface.geometry.charts[0] == SurfaceChart.AXIAL
             lines.append(line("OPTICAL PAIR", names[surface.name]))
             with located(f"objects.{plant.object_of(surface.name)}"):
                 for face in (surface.back, surface.front) if inside_first else (surface.front, surface.back):
@@ -105,7 +105,7 @@ def _plain(name: str) -> str:
 def _elements(surface: Surface, name: str) -> Iterator[str]:
     patches = surface.geometry
     origins, frames = patches.origins, patches.frames
-    if patches.charts[0] == Chart.AXIAL:
+    if patches.charts[0] == SurfaceChart.AXIAL:
         # SolTrace's cylinder runs along y, and has its origin on the wall.
         frames = frames[:, [1, 2, 0]]
         origins = origins - patches.radii[:, 1:] * frames[:, 2]
@@ -130,8 +130,8 @@ def _rotations_deg(z: Floats, x: Floats) -> Floats:
 def _shape(chart: int, size: list[float], radii: list[float], quadric: list[float]) -> tuple[tuple, tuple]:
     """The letter and the parameters of a patch's aperture, and those of its surface."""
     (inner, outer), (a, b, c, _, _) = radii, quadric
-    if chart == Chart.AXIAL:
+    if chart == SurfaceChart.AXIAL:
         return ("l", 0, 0, size[2]), ("t", 1 / outer)
-    if chart == Chart.POLAR:
+    if chart == SurfaceChart.POLAR:
         return ("a", inner, outer, 360) if inner else ("c", 2 * outer), ("f",)
     return ("r", size[0], size[1]), ("s", -2 * a) if c else ("p", -2 * a, -2 * b) if a else ("f",)

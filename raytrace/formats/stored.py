@@ -14,11 +14,11 @@ from raytrace.formats.manifest import MANIFEST, is_intact, read_json, read_manif
 from raytrace.formats.names import names_of_copies, unique_names
 from raytrace.results.result import TraceResult
 from raytrace.scene.files import input_files
+from raytrace.scene.paths import SUMMARY, may_be_file
 from raytrace.scene.scene import Scene
 from raytrace.version import RESULT_FORMAT
 
 # These names keep clear of what users call their own files, which may be in the same folder.
-SUMMARY = "summary.json"
 ARCHIVE = "result-arrays.npz"
 STUDY_ARCHIVE = "study-arrays.npz"
 SOURCES = "ledger-by-source.csv"
@@ -46,7 +46,7 @@ def read_result(folder: Path) -> TraceResult:
 
 def is_study(folder: Path) -> bool:
     """Whether the folder holds a study, as opposed to the result of a run."""
-    return (folder / SUMMARY).is_file() and "kind" in read_json(folder / SUMMARY)
+    return may_be_file(folder / SUMMARY) and "kind" in read_json(folder / SUMMARY)
 
 
 def stored_scene(text: str, folder: Path) -> Scene:

@@ -8,6 +8,8 @@ from pathlib import Path
 
 from raytrace.errors import InputError
 
+OR_OVERWRITE = "choose another place, or replace it with --overwrite (overwrite=True in Python)"
+
 
 @contextmanager
 def writing_to(place: Path) -> Iterator[None]:
@@ -25,11 +27,11 @@ def scene_target(destination: Path, name: str) -> Path:
     return destination if destination.suffix.lower() == ".toml" and not destination.is_dir() else destination / name
 
 
-def refuse_existing(paths: Iterable[Path]) -> None:
+def refuse_existing(paths: Iterable[Path], advice: str = "give another destination") -> None:
     """Refuse to write where there is anything already, even a broken link."""
     for path in paths:
         if path.exists() or path.is_symlink():
-            raise InputError(f"{path}: exists already; give another destination")
+            raise InputError(f"{path}: exists already; {advice}")
 
 
 def flush(path: Path) -> None:

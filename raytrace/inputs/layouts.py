@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from raytrace.arrays import Booleans, Floats
+from raytrace.arrays import Floats
 from raytrace.errors import InputError
 from raytrace.inputs.columns import key
 from raytrace.inputs.tables import Column, Table, read_table
@@ -97,17 +97,12 @@ def read_layout(path: Path, *, decimal: str | None = None, sheet: str | int | No
     )
 
 
-def _refuse(table: Table, bad: Booleans, cause: str) -> None:
-    if bad.any():
-        raise InputError(f"{table.place(int(bad.argmax()))}: {cause}")
-
-
 def _in_use(table: Table) -> Table:
     """Without the heliostats that are switched off, which SolarPILOT exports along with the others."""
     used = np.ones(len(table), bool)
     for switch in filter(table.__contains__, _SWITCHES):
         words = [word.lower() for word in table[switch]]
-        _refuse(table, np.array([word not in _ON + _OFF for word in words]), f"{switch}: must be 1 or 0")
+        table.refuse(np.array([word not in _ON + _OFF for word in words]), f"{switch}: must be 1 or 0")
         used &= [word in _ON for word in words]
     if not used.any():
         raise InputError(f"{table.source}: no heliostat is both enabled and in the layout")
@@ -145,7 +140,7 @@ def _heights(table: Table) -> Floats:
         return np.zeros(len(table))
     if "width" in table and key(table.headings["z"]).startswith("height"):
         raise InputError(f'{table.source}: "height" could be the size of a mirror or its position; add a column z')
-    _refuse(table, np.isnan(table["z"]), "z is missing, though other rows give it")
+    table.refuse(np.isnan(table["z"]), "z is missing, though other rows give it")
     return table["z"]
 
 
@@ -153,15 +148,15 @@ def _focal_lengths(table: Table) -> Floats | None:
     if "focal length" not in table or np.isnan(table["focal length"]).all():
         return None
     lengths = table["focal length"]
-    _refuse(table, lengths <= 0, "the focal length must be positive; leave the cell empty to give none")
+    table.refuse(lengths <= 0, "the focal length must be positive; leave the cell empty to give none")
     if "y focus" in table:
         differ = np.abs(table["y focus"] - lengths) > 1e-6 * lengths
-        _refuse(table, differ, "the x and y focal lengths differ, but a heliostat has only one")
+        table.refuse(differ, "the x and y focal lengths differ, but a heliostat has only one")
     return lengths
 
 
 def _aims(table: Table) -> Floats | None:
     aims = np.column_stack([table.columns.get(f"aim {axis}", np.full(len(table), np.nan)) for axis in "xyz"])
     missing = np.isnan(aims)
-    _refuse(table, missing.any(axis=1) & ~missing.all(axis=1), "an aim point needs all of aim x, aim y and aim z")
+    table.refuse(missing.any(axis=1) & ~missing.all(axis=1), "an aim point needs all of aim x, aim y and aim z")
     return None if missing.all() else aims

@@ -9,15 +9,11 @@ import numpy as np
 from raytrace.arrays import Floats
 from raytrace.errors import InputError
 from raytrace.inputs.columns import key
+from raytrace.inputs.places import PLACE_COLUMNS
 from raytrace.inputs.tables import Column, Table, read_table
 
 _MAX_POINTS = 1_000_000
 _QUANTITIES = ("incident", "absorbed")
-COORDINATES = (
-    *(Column(axis, (f"{axis} position", f"position {axis}", f"pos {axis}"), "m", required=False) for axis in "xyz"),
-    Column("radius", ("r", "radial", "radial position", "radial distance"), "m", required=False),
-    Column("angle", ("theta", "phi", "circumferential"), "deg", required=False),
-)
 _FLUX = ("heat flux", "flux density", "measured flux", "irradiance", "q")
 _UNCERTAINTY = ("flux uncertainty", "flux error", "error", "standard error", "standard deviation", "sigma", "std")
 
@@ -47,7 +43,7 @@ def read_measurement(
     spread = Column("uncertainty", (*(f"{name} flux error" for name in order), *_UNCERTAINTY), "W/m2", required=False)
 
     def read(uncertainty: Column) -> Table:
-        return read_table(path, [*COORDINATES, flux, uncertainty], decimal=decimal, sheet=sheet, max_rows=_MAX_POINTS)
+        return read_table(path, [*PLACE_COLUMNS, flux, uncertainty], decimal=decimal, sheet=sheet, max_rows=_MAX_POINTS)
 
     try:
         return _checked(read(spread), quantity)
@@ -64,24 +60,22 @@ def read_measurement(
 def _checked(table: Table, quantity: str | None) -> Measurement:
     if "uncertainty" in table and np.isnan(table["uncertainty"]).all():
         del table.columns["uncertainty"]  # A template's column that was left blank.
-    coordinates = {column.name: table[column.name] for column in COORDINATES if column.name in table}
+    coordinates = {column.name: table[column.name] for column in PLACE_COLUMNS if column.name in table}
     if not table.headings or not coordinates:
         raise InputError(
             f"{table.source}: needs a header that names the flux and its coordinates (x, y, z, radius or angle), "
             'such as "x [mm], y [mm], flux [kW/m2]"'
         )
     for name, values in table.columns.items():
-        if not np.isfinite(values).all():
-            raise InputError(f"{table.place(int(np.isfinite(values).argmin()))}: {name}: the cell holds no number")
+        table.refuse(~np.isfinite(values), f"{name}: the cell holds no number")
     uncertainty = table.columns.get("uncertainty")
-    if uncertainty is not None and uncertainty.min() <= 0:
-        raise InputError(f"{table.place(int(uncertainty.argmin()))}: uncertainty: must be above zero")
+    if uncertainty is not None:
+        table.refuse(uncertainty <= 0, "uncertainty: must be above zero")
     flux = table["flux"]
     if flux.max() <= 0:
         raise InputError(f"{table.source}: flux: no reading is above zero")
     # Noise may take a dark reading a little below zero, and no further.
-    if flux.min() < -flux.max() / 2:
-        raise InputError(f"{table.place(int(flux.argmin()))}: flux: is far below zero; remove rows with no reading")
+    table.refuse(flux < -flux.max() / 2, "flux: is far below zero; remove rows with no reading")
     for column in ("flux", "uncertainty"):
         heading = table.headings.get(column, "")
         named = next((name for name in _QUANTITIES if key(heading).startswith(name)), None)

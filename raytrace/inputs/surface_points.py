@@ -1,12 +1,13 @@
 """Read the measured slopes or heights of a mirror."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
 from raytrace.arrays import Floats
 from raytrace.errors import InputError
+from raytrace.inputs.places import PLACE_COLUMNS
 from raytrace.inputs.tables import Column, Table, read_table
 
 _MAX_POINTS = 1_000_000
@@ -29,7 +30,7 @@ def read_surface_points(path: Path, *, decimal: str | None = None, sheet: str | 
     """The slopes in a table with a header, or its heights if it has none. Rows with no reading are holes."""
 
     def read(slope_unit: str) -> Table:
-        places = [Column(axis, (f"{axis} position", f"position {axis}", f"pos {axis}"), "m") for axis in "xy"]
+        places = [replace(column, required=True) for column in PLACE_COLUMNS[:2]]
         slopes = [
             Column(f"slope_{axis}", [heading.format(axis) for heading in _SLOPE_HEADINGS], slope_unit, required=False)
             for axis in "xy"

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from raytrace.arrays import Integers
+from raytrace.arrays import Booleans, Integers
 from raytrace.errors import InputError
 from raytrace.inputs.columns import Column
 from raytrace.inputs.headers import Arrangement, arrange
@@ -52,6 +52,11 @@ class Table:
     def place(self, row: int) -> str:
         """The file and line of a row (from 0), to start a message with."""
         return f"{self.source}, line {self.lines[row]}"
+
+    def refuse(self, wrong: Booleans, cause: str) -> None:
+        """Raise an error about the first row that is `wrong`, if any is."""
+        if wrong.any():
+            raise InputError(f"{self.place(int(wrong.argmax()))}: {cause}")
 
 
 def read_table(

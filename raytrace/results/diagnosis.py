@@ -41,7 +41,7 @@ def diagnose(plant: Plant, power: Ledger, maps: dict[str, FluxMap]) -> list[str]
 
 def _unlit_on_purpose(plant: Plant) -> bool:
     """Whether a thermal table is to be solved with no light, under its stated loads or for its losses."""
-    return plant.scene.thermal is not None and plant.dni == 0 and not any(lamps.powers.any() for lamps in plant.lights)
+    return plant.scene.thermal is not None and plant.is_dark
 
 
 def _most_received(targets: list[FluxMap]) -> float:
@@ -51,7 +51,7 @@ def _most_received(targets: list[FluxMap]) -> float:
 def _cause(plant: Plant, power: Ledger) -> str:
     if plant.sun[2] < -1e-12:
         return "the sun is below the horizon; check its zenith angle, or the time and its offset from UTC"
-    if plant.dni == 0 and not any(lamps.powers.any() for lamps in plant.lights):
+    if plant.is_dark:
         return "all lamps are off" if plant.lights else "the DNI is zero"
     if power.available.value == 0:
         return "the scene has no collector, and no sunlight falls on it directly; check the roles and casts_shadow"

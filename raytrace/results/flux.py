@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from raytrace.arrays import Floats, Integers
-from raytrace.errors import InputError, suggestion
+from raytrace.errors import InputError, check_choice, suggestion
 from raytrace.results import profiles
 from raytrace.results.ledger import Estimate
 from raytrace.results.profiles import Coordinate, EncircledPower, Profile
@@ -123,9 +123,8 @@ class FluxMap:
 
     def _layer(self, quantity: Quantity | None, side: Side) -> tuple[int, int]:
         quantity = quantity or self.main_quantity
-        for key, given, choices in (("quantity", quantity, QUANTITIES), ("side", side, SIDES)):
-            if given not in choices:
-                raise InputError(f"{key}: {given!r} is unknown; {suggestion(str(given), choices)}")
+        check_choice("quantity", quantity, QUANTITIES)
+        check_choice("side", side, SIDES)
         return QUANTITIES.index(quantity), SIDES.index(side)
 
     def _pieces(self) -> Integers:

@@ -13,19 +13,19 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from raytrace.arrays import Floats, Integers
-from raytrace.errors import InputError, suggestion
+from raytrace.errors import InputError, check_choice
 from raytrace.results.tessellation import area_vectors, tessellate
 from raytrace.shapes.elements import Elements
 from raytrace.shapes.frames import UP, frame_about, to_local
-from raytrace.shapes.patches import Chart
+from raytrace.shapes.patches import SurfaceChart
 
 Coordinate = Literal["axial", "circumferential", "radial", "width", "height"]
 COORDINATES: tuple[Coordinate, ...] = get_args(Coordinate)
 
-OF_CHART: dict[Chart, tuple[Coordinate, Coordinate]] = {
-    Chart.CARTESIAN: ("width", "height"),
-    Chart.POLAR: ("circumferential", "radial"),
-    Chart.AXIAL: ("circumferential", "axial"),
+OF_CHART: dict[SurfaceChart, tuple[Coordinate, Coordinate]] = {
+    SurfaceChart.CARTESIAN: ("width", "height"),
+    SurfaceChart.POLAR: ("circumferential", "radial"),
+    SurfaceChart.AXIAL: ("circumferential", "axial"),
 }
 _DEFAULT_BINS = 36
 _MAX_BINS = 10_000
@@ -96,8 +96,7 @@ def _vector(key: str, given: ArrayLike | None) -> Floats:
 
 def profile(selection: Selection, coordinate: Coordinate, axes: Axes | None, bins: int | None) -> Profile:
     """On the surface's own bins where they run along `coordinate`, else on even ones."""
-    if coordinate not in COORDINATES:
-        raise InputError(f"coordinate: {coordinate!r} is unknown; {suggestion(str(coordinate), COORDINATES)}")
+    check_choice("coordinate", coordinate, COORDINATES)
     edges, shares_below = _cumulative(selection, coordinate, axes, bins)
     slices = (after - before for before, after in pairwise(_from_none_to_all(edges, shares_below)))
     areas, power, error = np.array([_sums(selection, shares) for shares in slices]).T

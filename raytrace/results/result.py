@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from raytrace.arrays import Floats
+from raytrace.errors import InputError, suggestion
 from raytrace.results.flux import FluxMap
 from raytrace.results.heat import ThermalResult
 from raytrace.results.ledger import Ledger, LensLosses, SourceLedgers
@@ -42,3 +43,15 @@ class TraceResult:
 def wall_values(result: TraceResult, surface: str) -> dict[str, Floats]:
     """The thermal values on a surface's elements; none if it took no part."""
     return result.thermal.walls.get(surface, {}) if result.thermal else {}
+
+
+def optical_warnings(result: TraceResult) -> list[str]:
+    """Its warnings, without those of its thermal solution."""
+    return [warning for warning in result.warnings if not (result.thermal and warning in result.thermal.warnings)]
+
+
+def flux_map_of(result: TraceResult, surface: str) -> FluxMap:
+    """The map that a user asks for by name."""
+    if surface not in result.surfaces:
+        raise InputError(f"surface: there is no flux map of {surface!r}; {suggestion(str(surface), result.surfaces)}")
+    return result.surfaces[surface]

@@ -7,7 +7,7 @@ import numpy as np
 from raytrace.arrays import Floats, Integers
 from raytrace.shapes.elements import Elements, Grid
 from raytrace.shapes.mesh_building import split_cells
-from raytrace.shapes.patches import Chart
+from raytrace.shapes.patches import SurfaceChart
 
 _STEP_DEG = 5
 _STEPS_ALONG_A_CURVE = 4
@@ -32,7 +32,7 @@ def area_vectors(corners: Floats) -> Floats:
 def tessellate(elements: Elements) -> Tessellation:
     """Triangles whose fronts are those of their elements."""
     grid = elements.grid
-    if grid and grid.chart is not Chart.CARTESIAN:
+    if grid and grid.chart is not SurfaceChart.CARTESIAN:
         corners, owners = _revolved(elements, grid)
     else:
         slots, _ = split_cells(elements.points, elements.cells)

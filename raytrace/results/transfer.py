@@ -14,7 +14,8 @@ from raytrace.results.flux import QUANTITIES, SIDES, FluxMap
 from raytrace.results.overlap import BoxTree, Overlaps, overlaps
 from raytrace.results.tessellation import Tessellation, tessellate
 from raytrace.shapes.elements import Elements, Grid
-from raytrace.shapes.patches import Chart
+from raytrace.shapes.mesh_topology import components
+from raytrace.shapes.patches import SurfaceChart
 
 _GAP_OF_EXTENT = 0.03
 _GAP_OF_RADIUS = 0.2
@@ -33,7 +34,7 @@ def transfer(surface: FluxMap, onto: Elements) -> FluxMap:
     pieces = _pieces(surface.elements)
     gaps = _allowed_gaps(surface.elements, old, pieces)
     tree = BoxTree(new.corners)
-    if (grid := surface.elements.grid) and grid.chart is Chart.AXIAL and grid.shape[0] > 1:
+    if (grid := surface.elements.grid) and grid.chart is SurfaceChart.AXIAL and grid.shape[0] > 1:
         # One search at full reach, or the next tube could end it before a sagging facet is found.
         pairs = _search(old.corners, gaps, tree, (1,))
         pairs = _on_own_tube(pairs, grid, _radii(surface.elements, grid), pieces[old.owners], new.corners)
@@ -74,16 +75,11 @@ def _conserving(power: Floats, delivered: Floats, pieces: Integers) -> Floats:
 
 def _pieces(elements: Elements) -> Integers:
     """The tube, fin or connected part of a mesh that each element belongs to."""
-    from scipy import sparse
-
     if elements.grid:
         return np.arange(len(elements)) // (len(elements) // elements.grid.shape[0])
-    from scipy.sparse.csgraph import connected_components
-
     points, welded = np.unique(elements.points, axis=0, return_inverse=True)
     cells = welded.ravel()[np.where(elements.cells < 0, elements.cells[:, :1], elements.cells)]
-    links = sparse.coo_array((np.ones(cells.size), (cells[:, 0].repeat(4), cells.ravel())), (len(points),) * 2)
-    return connected_components(links, directed=False)[1][cells[:, 0]]
+    return components(len(points), cells[:, 0].repeat(4), cells.ravel())[cells[:, 0]]
 
 
 def _allowed_gaps(elements: Elements, old: Tessellation, pieces: Integers) -> Floats:
@@ -93,7 +89,7 @@ def _allowed_gaps(elements: Elements, old: Tessellation, pieces: Integers) -> Fl
     np.minimum.at(low, piece, old.corners.min(1))
     np.maximum.at(high, piece, old.corners.max(1))
     gaps = _GAP_OF_EXTENT * np.linalg.norm(high - low, axis=1)
-    if (grid := elements.grid) and grid.chart is Chart.AXIAL:
+    if (grid := elements.grid) and grid.chart is SurfaceChart.AXIAL:
         gaps = np.minimum(gaps, _GAP_OF_RADIUS * _radii(elements, grid))
     return gaps[piece]
 

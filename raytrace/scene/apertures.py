@@ -6,7 +6,8 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from raytrace.arrays import Floats
-from raytrace.scene.base import Coordinate, Distance, Length, Model, Positive, key_error
+from raytrace.scene.base import Model, key_error
+from raytrace.scene.values import Coordinate, Distance, Length, Positive
 
 _KEYS = {
     "circle": ("diameter",),

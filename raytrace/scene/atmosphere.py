@@ -4,7 +4,8 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from raytrace.scene.base import Model, NonNegative, Number
+from raytrace.scene.base import Model
+from raytrace.scene.values import NonNegative, Number
 
 _DELSOL_LOSS = {
     "clear": (0.006789, 0.1046, -0.0170, 0.002845),

@@ -1,26 +1,16 @@
-"""The base of every scene table, and the kinds of value that keys hold."""
+"""The base of every scene table, and the checks that tables share."""
 
-import math
 from itertools import pairwise
-from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Any
 
 from pydantic import (
-    AfterValidator,
     BaseModel,
-    BeforeValidator,
     ConfigDict,
-    Field,
-    ValidationInfo,
     model_validator,
 )
 from pydantic_core import PydanticCustomError
 
 from raytrace.errors import suggestion
-from raytrace.scene.paths import may_be_file, user_path
-
-MAX_EXTENT = 1e6
-"""The largest coordinate or size [m]."""
 
 
 class Model(BaseModel):
@@ -62,79 +52,6 @@ def key_error(key: str, cause: str) -> PydanticCustomError:
     return PydanticCustomError("key", "{key}: {cause}", {"key": key, "cause": cause})
 
 
-def _refuse_non_numbers(value: Any) -> Any:
-    if isinstance(value, bool | str):
-        raise ValueError(f"must be a number, not {value!r}")
-    return value
-
-
-def _refuse_zero(vector: tuple[float, ...]) -> tuple[float, ...]:
-    if math.hypot(*vector) < 1e-12:
-        raise ValueError("has zero length, so it gives no direction")
-    return vector
-
-
-def _refuse_percent(value: float) -> float:
-    if not 0 <= value <= 1:
-        hint = f"; for {value:g} % write {value / 100:g}" if 1 < value <= 100 else ""
-        raise ValueError(f"must lie between 0 and 1, not {value:g}{hint}")
-    return value
-
-
-def _existing_file(path: Path, info: ValidationInfo) -> Path:
-    path = ((info.context or {}).get("folder", Path()) / user_path(path)).absolute()
-    if not may_be_file(path):
-        raise ValueError(f"no such file: {path}")
-    return path
-
-
-_numeric = BeforeValidator(_refuse_non_numbers)
-Number = Annotated[float, Field(), _numeric]
-Positive = Annotated[float, Field(gt=0), _numeric]
-NonNegative = Annotated[float, Field(ge=0), _numeric]
-Fraction = Annotated[
-    float, Field(json_schema_extra={"minimum": 0, "maximum": 1}), _numeric, AfterValidator(_refuse_percent)
-]
-Length = Annotated[float, Field(ge=1e-6, le=MAX_EXTENT), _numeric]
-Distance = Annotated[float, Field(ge=0, le=MAX_EXTENT), _numeric]
-Coordinate = Annotated[float, Field(ge=-10 * MAX_EXTENT, le=10 * MAX_EXTENT), _numeric]
-Count = Annotated[int, Field(ge=1), _numeric]
-Seed = Annotated[int, Field(ge=0, lt=2**63), _numeric]
-Point = tuple[Coordinate, Coordinate, Coordinate]
-Direction = Annotated[Point, AfterValidator(_refuse_zero)]
-File = Annotated[Path, AfterValidator(_existing_file)]
-"""A path relative to the scene file; in Python, relative to the working folder."""
-
-
-class TableFile(Model):
-    """A CSV or spreadsheet file, where its path alone does not say how to read it."""
-
-    file: File
-    """The path, relative to the scene file."""
-    decimal: Literal[".", ","] | None = None
-    """The decimal mark, where the numbers leave it open."""
-    sheet: str | None = None
-    """The sheet of a workbook."""
-
-    @property
-    def options(self) -> dict[str, Any]:
-        """The arguments of a table reader."""
-        return {"path": self.file, "decimal": self.decimal, "sheet": self.sheet}
-
-
-def path_as_table(value: Any) -> Any:
-    """A bare path stands for a table with that `file`."""
-    return {"file": value} if isinstance(value, str | Path) else value
-
-
-TableSource = Annotated[TableFile, BeforeValidator(path_as_table, json_schema_input_type=TableFile | str)]
-
-
-def name_or_table(value: Any) -> str:
-    """The tag for a key that holds either a name, or a table written in place."""
-    return "<name>" if isinstance(value, str) else "<table>"
-
-
 def check_curve(name: str, abscissae: tuple[float, ...], value_name: str, values: tuple[float, ...]) -> None:
     """Refuse two lists that do not describe a function."""
     if len(abscissae) != len(values):
@@ -143,3 +60,15 @@ def check_curve(name: str, abscissae: tuple[float, ...], value_name: str, values
         raise key_error(name, "needs at least two entries")
     if any(later <= earlier for earlier, later in pairwise(abscissae)):
         raise key_error(name, "must rise from each entry to the next")
+
+
+def check_falling(name: str, values: tuple[float, ...]) -> None:
+    """Refuse a list that does not fall."""
+    if any(later >= earlier for earlier, later in pairwise(values)):
+        raise key_error(name, "must fall from each entry to the next")
+
+
+def check_hole(hole_diameter: float, diameter: float) -> None:
+    """Refuse a hole [m] that leaves nothing."""
+    if hole_diameter >= diameter:
+        raise key_error("hole_diameter", f"must be less than the diameter, {diameter:g} m")

@@ -8,8 +8,9 @@ from pydantic import AfterValidator, Discriminator, Field, Tag, model_validator
 
 from raytrace.arrays import Floats
 from raytrace.inputs.tables import Column
-from raytrace.scene.base import Fraction, Model, NonNegative, Positive, check_curve, key_error
+from raytrace.scene.base import Model, check_curve, key_error
 from raytrace.scene.tabulated import Tabulated
+from raytrace.scene.values import Fraction, NonNegative, Positive
 
 WAVELENGTH_COLUMN = Column("wavelength", ("lambda", "λ", "wl", "wvl"), unit="nm")
 WAVELENGTH_SPAN_NM = (50.0, 1e6)

@@ -4,8 +4,9 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from raytrace.scene.base import Model, NonNegative, Positive, key_error
+from raytrace.scene.base import Model, key_error
 from raytrace.scene.substances import Celsius, FluidReference
+from raytrace.scene.values import NonNegative, Positive
 
 Pressure = Annotated[Positive, Field(le=1e9)]
 

@@ -7,10 +7,10 @@ from typing import Annotated, Any, Literal, Self, TypeAlias
 from pydantic import BeforeValidator, Discriminator, Field, Tag, ValidationInfo, model_validator
 
 from raytrace.inputs.text import read_text
-from raytrace.scene.base import Coordinate, File, Length, Model, NonNegative, TableFile, TableSource, key_error
-from raytrace.scene.paths import may_be_file, user_path
-
-_SUMMARY = "summary.json"
+from raytrace.scene.base import Model, key_error
+from raytrace.scene.file_keys import File, TableFile, TableSource, named_path
+from raytrace.scene.paths import SUMMARY, is_folder, may_be_file
+from raytrace.scene.values import Coordinate, Length, NonNegative, one_or_list
 
 
 class FluxTable(TableFile):
@@ -67,14 +67,14 @@ class StoredLoad(Model):
 
 
 def _receiver_tables(folder: Path) -> dict[str, Path]:
-    if not may_be_file(folder / _SUMMARY):
-        raise ValueError(f"{folder} is a folder, but holds no result: {_SUMMARY} is missing")
-    text = read_text(folder / _SUMMARY)
+    if not may_be_file(folder / SUMMARY):
+        raise ValueError(f"{folder} is a folder, but holds no result: {SUMMARY} is missing")
+    text = read_text(folder / SUMMARY)
     try:
         surfaces = json.loads(text)["surfaces"].items()
         tables = {name: folder / f"{entry['file_stem']}.csv" for name, entry in surfaces if entry["role"] == "receiver"}
     except (ValueError, LookupError, TypeError, AttributeError):
-        raise ValueError(f"{folder / _SUMMARY} is not the summary of a run") from None
+        raise ValueError(f"{folder / SUMMARY} is not the summary of a run") from None
     if not tables:
         raise ValueError(f"the result in {folder} has no receiver")
     return tables
@@ -83,15 +83,8 @@ def _receiver_tables(folder: Path) -> dict[str, Path]:
 def _path_as_table(value: Any, info: ValidationInfo) -> Any:
     if not isinstance(value, str | Path):
         return value
-    path = ((info.context or {}).get("folder", Path()) / user_path(value)).absolute()
-    return {"surfaces": _receiver_tables(path)} if not may_be_file(path) and _is_folder(path) else {"file": value}
-
-
-def _is_folder(path: Path) -> bool:
-    try:
-        return path.is_dir()
-    except OSError:
-        return False
+    path = named_path(value, info)
+    return {"surfaces": _receiver_tables(path)} if is_folder(path) else {"file": value}
 
 
 def _kind(value: Any) -> str:
@@ -100,10 +93,6 @@ def _kind(value: Any) -> str:
     if isinstance(value, StoredLoad) or (isinstance(value, dict) and "surfaces" in value):
         return "stored result"
     return "flux table" if isinstance(value, dict | FluxTable) else "uniform flux"
-
-
-def _one_or_several(value: Any) -> str:
-    return "<list>" if isinstance(value, list | tuple) else "<one>"
 
 
 _Kinds: TypeAlias = Annotated[
@@ -115,7 +104,7 @@ _Kinds: TypeAlias = Annotated[
 ]
 _OneLoad: TypeAlias = Annotated[_Kinds, BeforeValidator(_path_as_table, json_schema_input_type=_Kinds | str)]
 Load: TypeAlias = Annotated[
-    Annotated[_OneLoad, Tag("<one>")] | Annotated[tuple[_OneLoad, ...], Tag("<list>")], Discriminator(_one_or_several)
+    Annotated[_OneLoad, Tag("<one>")] | Annotated[tuple[_OneLoad, ...], Tag("<list>")], Discriminator(one_or_list)
 ]
 """A uniform flux on the front [W/m²], a flux table, the folder of a result, a profile on panels, or a list of them."""
 

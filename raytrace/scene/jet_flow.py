@@ -5,8 +5,9 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from raytrace.scene.base import Count, Distance, Fraction, Length, Model, key_error
+from raytrace.scene.base import Model, key_error
 from raytrace.scene.flows import Flow
+from raytrace.scene.values import Count, Distance, Fraction, Length
 
 
 class Narrowing(Model):

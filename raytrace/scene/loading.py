@@ -1,7 +1,6 @@
 """From a path or a shipped name to a `Scene`."""
 
 from collections.abc import Mapping
-from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -9,7 +8,7 @@ from raytrace.errors import InputError, located, suggestion
 from raytrace.scene.catalogue import read_toml, shipped_scenes
 from raytrace.scene.editing import set_value
 from raytrace.scene.parts import expand_parts
-from raytrace.scene.paths import may_be_file, user_path
+from raytrace.scene.paths import is_folder, may_be_file, user_path
 from raytrace.scene.scene import Scene
 from raytrace.scene.soltrace import is_soltrace, soltrace_tables
 
@@ -21,9 +20,8 @@ def find_scene(source: str | Path) -> Path:
         return path
     if str(source) in shipped:
         return shipped[str(source)]
-    with suppress(OSError):
-        if path.is_dir():
-            raise InputError(f"{source}: is a folder, not a scene file")
+    if is_folder(path):
+        raise InputError(f"{source}: is a folder, not a scene file")
     if path.suffix or len(path.parts) > 1:
         raise InputError(f"{source}: no such file")
     raise InputError(f"{source}: no such file or shipped scene; {suggestion(str(source), shipped)}")

@@ -6,9 +6,10 @@ import numpy as np
 from pydantic import Discriminator, Field, Tag, model_validator
 
 from raytrace.arrays import Floats
-from raytrace.scene.base import Fraction, Model, Positive, name_or_table
+from raytrace.scene.base import Model
 from raytrace.scene.curves import ByWavelength, Extinction, Index, Share
 from raytrace.scene.sunshapes import AngularError
+from raytrace.scene.values import Fraction, Positive, name_or_table
 
 
 class _Specular(Model):

@@ -1,14 +1,24 @@
 """Turns pydantic's list of errors into one message that names the key and the cause."""
 
-from typing import Any
+from typing import Any, TypeVar
 
-from pydantic import ValidationError
+from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
-from raytrace.errors import suggestion
+from raytrace.errors import InputError, suggestion
+
+_Model = TypeVar("_Model", bound=BaseModel)
 
 
-def describe(error: ValidationError, data: Any) -> str:
+def validated(model: type[_Model], data: Any, **context: Any) -> _Model:
+    """`data` as a `model`, or else an `InputError` about the first thing wrong with it."""
+    try:
+        return model.model_validate(data, context=context)
+    except ValidationError as error:
+        raise InputError(_describe(error, data)) from None
+
+
+def _describe(error: ValidationError, data: Any) -> str:
     """The first thing wrong with `data`, as `key: cause`."""
     details = error.errors(include_url=False)
     first = details[0]

@@ -7,8 +7,9 @@ from typing import Annotated, Any, ClassVar, Literal
 from pydantic import AfterValidator, Field, GetCoreSchemaHandler
 from pydantic_core import CoreSchema
 
-from raytrace.scene.base import Count, Model
+from raytrace.scene.base import Model
 from raytrace.scene.materials import MaterialReference
+from raytrace.scene.values import Count
 
 MAX_ELEMENTS = 50_000_000
 

@@ -9,7 +9,7 @@ from raytrace.scene.paths import may_be_file, user_path
 
 MAX_PART_DEPTH = 16
 
-FILE_KEYS = ("file", "layout")
+FILE_KEYS = ("file", "layout", "surface_map")
 """Keys whose text is a path."""
 
 

@@ -4,7 +4,8 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from raytrace.scene.base import Fraction, Model, Positive
+from raytrace.scene.base import Model
+from raytrace.scene.values import Fraction, Positive
 
 
 class TracedRows(Model):

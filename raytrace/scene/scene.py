@@ -4,18 +4,19 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated, Any, Self
 
-from pydantic import Field, PrivateAttr, ValidationError, model_validator
+from pydantic import Field, PrivateAttr, model_validator
 
-from raytrace.errors import InputError, located, suggestion
+from raytrace.errors import located, suggestion
 from raytrace.scene.atmosphere import Atmosphere
-from raytrace.scene.base import Count, Model, Positive, Seed, key_error
+from raytrace.scene.base import Model, key_error
 from raytrace.scene.editing import set_value
 from raytrace.scene.materials import Material
-from raytrace.scene.messages import describe
+from raytrace.scene.messages import validated
 from raytrace.scene.objects import AnyObject
 from raytrace.scene.parts import expand_parts
 from raytrace.scene.sun import Sun
 from raytrace.scene.thermal import Thermal
+from raytrace.scene.values import Count, Positive, Seed
 from raytrace.version import SCENE_FORMAT
 
 MIN_RAYS = 16
@@ -97,10 +98,7 @@ class Scene(Model):
         folder = origin.parent if origin else Path()
         with located(origin):
             data = expand_parts(dict(data), folder)
-            try:
-                scene = cls.model_validate(data, context={"folder": folder})
-            except ValidationError as error:
-                raise InputError(describe(error, data)) from None
+            scene = validated(cls, data, folder=folder)
         scene._origin = origin
         return scene
 

@@ -6,8 +6,8 @@ from raytrace.arrays import Floats
 from raytrace.errors import InputError, located
 from raytrace.inputs.soltrace import Element, Stage
 from raytrace.scene.apertures import FacetAperture
-from raytrace.scene.base import MAX_EXTENT
 from raytrace.scene.soltrace_optics import Tables, checked
+from raytrace.scene.values import MAX_EXTENT
 
 _SURFACES = {"f": "flat", "s": "spherical", "p": "parabolic", "o": "conic", "c": "cone", "t": "cylinder"}
 _UNREPRESENTED = {

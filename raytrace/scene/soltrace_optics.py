@@ -4,15 +4,14 @@ import math
 from typing import Any
 
 import numpy as np
-from pydantic import ValidationError
 
 from raytrace.arrays import Floats
 from raytrace.errors import InputError, located
 from raytrace.inputs.soltrace import Pairs, Side, SunBlock
 from raytrace.scene.base import Model
 from raytrace.scene.materials import Diffuse, Glass, Mirror
-from raytrace.scene.messages import describe
-from raytrace.scene.sun import Sun
+from raytrace.scene.messages import validated
+from raytrace.scene.sun import Sun, sky_angles
 
 Tables = dict[str, Any]
 
@@ -30,10 +29,7 @@ _WORLDS = {
 
 def checked(model: type[Model], table: Tables) -> Tables:
     """`table`, once `model` has accepted it, so that a refusal can name the place in the file."""
-    try:
-        model.model_validate(table)
-    except ValidationError as error:
-        raise InputError(describe(error, table)) from None
+    validated(model, table)
     return table
 
 
@@ -47,13 +43,8 @@ def sun_and_world(sun: SunBlock) -> tuple[Tables, str, Floats]:
             raise InputError("its XYZ is zero, so it gives no direction")
         choices = ["-x, z, y", *_WORLDS] if sun.latitude_day_hour else list(_WORLDS)
         axes = next((axes for axes in choices if _WORLDS[axes][2] @ vector > 0), choices[0])
-        east, north, up = _WORLDS[axes] @ vector
-        table = {
-            "azimuth_deg": math.degrees(math.atan2(east, north)) % 360,
-            "zenith_deg": math.degrees(math.atan2(math.hypot(east, north), up)),
-            "dni": 1000.0,
-            "shape": _sunshape(sun),
-        }
+        azimuth, zenith = map(float, sky_angles(_WORLDS[axes] @ vector))
+        table = {"azimuth_deg": azimuth, "zenith_deg": zenith, "dni": 1000.0, "shape": _sunshape(sun)}
         return checked(Sun, table), axes, _WORLDS[axes]
 
 

@@ -8,9 +8,10 @@ from pydantic import Field, model_validator
 
 from raytrace.arrays import Floats
 from raytrace.inputs.tables import Column
-from raytrace.scene.base import Model, NonNegative, Number, key_error
+from raytrace.scene.base import Model, key_error
 from raytrace.scene.curves import WAVELENGTH_COLUMN, WAVELENGTH_SPAN_NM, Wavelength
 from raytrace.scene.tabulated import Tabulated
+from raytrace.scene.values import NonNegative, Number
 
 SHORTEST_NM, LONGEST_NM = 200.0, 20_000.0
 """The wavelengths that are traced."""

@@ -1,12 +1,12 @@
 """The `[thermal.stress]` table: the service that tubes must stand, and the margins asked of them."""
 
-from itertools import pairwise
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from raytrace.scene.base import Fraction, Model, NonNegative, Number, Positive, check_curve, key_error
+from raytrace.scene.base import Model, check_curve, check_falling
 from raytrace.scene.substances import Strength
+from raytrace.scene.values import Fraction, NonNegative, Number, Positive
 
 _Safety = Annotated[Number, Field(ge=1, le=1000)]
 
@@ -22,8 +22,7 @@ class FatigueCurve(Model):
     @model_validator(mode="after")
     def _check(self) -> Self:
         check_curve("cycles", self.cycles, "stress_range", self.stress_range)
-        if any(later >= earlier for earlier, later in pairwise(self.stress_range)):
-            raise key_error("stress_range", "must fall from each entry to the next")
+        check_falling("stress_range", self.stress_range)
         return self
 
 

@@ -1,8 +1,7 @@
-"""The fluids, solids, inserts and convection models that the `[thermal]` table names."""
+"""The fluids and solids that the `[thermal]` table names."""
 
 from dataclasses import replace
-from itertools import pairwise
-from typing import Annotated, Any, ClassVar, Literal, Self
+from typing import Annotated, ClassVar, Literal, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,17 +10,9 @@ from pydantic import AfterValidator, Discriminator, Field, Tag, model_validator
 from raytrace.arrays import Floats
 from raytrace.errors import InputError
 from raytrace.inputs.tables import Column, read_table
-from raytrace.scene.base import (
-    Length,
-    Model,
-    NonNegative,
-    Number,
-    Positive,
-    TableSource,
-    check_curve,
-    key_error,
-    name_or_table,
-)
+from raytrace.scene.base import Model, check_curve, check_falling, key_error
+from raytrace.scene.file_keys import TableSource
+from raytrace.scene.values import Number, Positive, name_or_table, one_or_list
 
 ZERO_CELSIUS = 273.15
 """[K]"""
@@ -64,13 +55,9 @@ def _refuse_megapascals(value: float) -> float:
 Strength = Annotated[Positive, Field(le=1e12), AfterValidator(_refuse_megapascals)]
 
 
-def _number_or_list(value: Any) -> str:
-    return "<list>" if isinstance(value, list | tuple) else "<number>"
-
-
 Property = Annotated[
-    Annotated[Positive, Tag("<number>")] | Annotated[tuple[Positive, ...], Tag("<list>")],
-    Discriminator(_number_or_list),
+    Annotated[Positive, Tag("<one>")] | Annotated[tuple[Positive, ...], Tag("<list>")],
+    Discriminator(one_or_list),
 ]
 
 
@@ -117,20 +104,14 @@ class _ByTemperature(Model):
             raise InputError(f"{table.source}: needs a header, with a column temperature_C or temperature_K")
         kelvin = table["temperature"] + ZERO_CELSIUS if "temperature" in table else table["temperature_K"]
         values = {column.name: table[column.name] for column in self._columns if column.name in table}
-        for wrong, cause in (
-            (np.isnan(kelvin), "the temperature is missing"),
-            (kelvin <= 0, "the temperature must lie above absolute zero"),
-            (np.diff(kelvin, prepend=0) <= 0, "the temperature must rise from each row to the next"),
-            *((np.isnan(column), f"the {name} is missing") for name, column in values.items()),
-            *((column <= 0, f"the {name} must be positive") for name, column in values.items()),
-            *(
-                (_implausible(name, values[name]), f"the {name} {_BOUNDS[name][2]}")
-                for name in _BOUNDS
-                if name in values
-            ),
-        ):
-            if wrong.any():
-                raise InputError(f"{table.place(int(wrong.argmax()))}: {cause}")
+        table.refuse(np.isnan(kelvin), "the temperature is missing")
+        table.refuse(kelvin <= 0, "the temperature must lie above absolute zero")
+        table.refuse(np.diff(kelvin, prepend=0) <= 0, "the temperature must rise from each row to the next")
+        for name, column in values.items():
+            table.refuse(np.isnan(column), f"the {name} is missing")
+            table.refuse(column <= 0, f"the {name} must be positive")
+            if name in _BOUNDS:
+                table.refuse(_implausible(name, column), f"the {name} {_BOUNDS[name][2]}")
         if len(table) < 2:
             raise InputError(f"{table.source}: needs two rows or more")
         return kelvin, values
@@ -171,8 +152,7 @@ class RuptureCurve(Model):
     @model_validator(mode="after")
     def _check(self) -> Self:
         check_curve("temperature_C", self.temperature_C, "stress", self.stress)
-        if any(later >= earlier for earlier, later in pairwise(self.stress)):
-            raise key_error("stress", "must fall from each entry to the next")
+        check_falling("stress", self.stress)
         return self
 
 
@@ -218,43 +198,3 @@ FluidReference = Annotated[
 SolidReference = Annotated[
     Annotated[SolidName, Tag("<name>")] | Annotated[SolidTable, Tag("<table>")], Discriminator(name_or_table)
 ]
-
-
-class WireCoil(Model):
-    """A helix of wire that lies against a tube's bore."""
-
-    diameter: Length
-    """Of the wire [m]."""
-    pitch: Length
-    """Along the tube, from one turn to the next [m]."""
-
-    @model_validator(mode="after")
-    def _check(self) -> Self:
-        if self.pitch < self.diameter:
-            raise key_error("pitch", "cannot be less than the wire's diameter")
-        return self
-
-
-class ConstantConvection(Model):
-    """A stated coefficient, on all of the exposed area."""
-
-    type: Literal["constant"] = "constant"
-    coefficient: NonNegative
-    """[W/(m² K)]"""
-
-
-class CavityConvection(Model):
-    """Natural convection out of a cavity in still air, after Stine and McDonald."""
-
-    type: Literal["cavity"] = "cavity"
-
-
-class ExternalConvection(Model):
-    """Natural and forced convection from an external receiver, after Siebers and Kraabel."""
-
-    type: Literal["external"] = "external"
-    wind_speed: Annotated[NonNegative, Field(le=100)] = 0.0
-    """At the receiver's height [m/s]."""
-
-
-Convection = Annotated[ConstantConvection | CavityConvection | ExternalConvection, Field(discriminator="type")]

@@ -8,9 +8,10 @@ import numpy as np
 from pydantic import BeforeValidator, Field, model_validator
 
 from raytrace.arrays import Floats
-from raytrace.scene.base import Model, NonNegative, Number, key_error
+from raytrace.scene.base import Model, key_error
 from raytrace.scene.spectra import SolarSpectrum, Spectrum
 from raytrace.scene.sunshapes import SOLAR_DISC_MRAD, Pillbox, Sunshape
+from raytrace.scene.values import NonNegative, Number
 
 
 def _needs_time_of_day(value: Any) -> Any:
@@ -118,3 +119,9 @@ def sky_direction(azimuth_deg: float | Floats, zenith_deg: float | Floats) -> Fl
     """Unit vectors (east, north, up) toward points in the sky."""
     azimuth, zenith = np.radians(azimuth_deg), np.radians(zenith_deg)
     return np.stack([np.sin(zenith) * np.sin(azimuth), np.sin(zenith) * np.cos(azimuth), np.cos(zenith)], axis=-1)
+
+
+def sky_angles(directions: Floats) -> tuple[Floats, Floats]:
+    """Azimuth, from 0 to 360, and zenith [deg] of directions (east, north, up)."""
+    east, north, up = directions.T
+    return np.degrees(np.arctan2(east, north)) % 360, np.degrees(np.arctan2(np.hypot(east, north), up))

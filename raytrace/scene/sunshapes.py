@@ -7,8 +7,9 @@ from pydantic import Field
 
 from raytrace.arrays import Floats
 from raytrace.inputs.tables import Column
-from raytrace.scene.base import Model, NonNegative, Number, Positive
+from raytrace.scene.base import Model
 from raytrace.scene.tabulated import Tabulated
+from raytrace.scene.values import NonNegative, Number, Positive
 
 SOLAR_DISC_MRAD = 4.65
 _AUREOLE_EDGE_MRAD = 43.6

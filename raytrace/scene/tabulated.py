@@ -9,7 +9,8 @@ from pydantic import model_validator
 from raytrace.arrays import Floats
 from raytrace.errors import InputError
 from raytrace.inputs.tables import Column, read_table
-from raytrace.scene.base import Model, TableSource, check_curve, key_error
+from raytrace.scene.base import Model, check_curve, key_error
+from raytrace.scene.file_keys import TableSource
 
 
 class Tabulated(Model):
@@ -43,14 +44,12 @@ class Tabulated(Model):
         (first, second), (low, high) = self._columns, self._span
         table = read_table(columns=self._columns, **self.file.options)
         x, y = np.asarray(table[first.name]), np.asarray(table[second.name])
-        for wrong, cause in (
-            ((x < low) | (x > high), f"the {first.name} must lie between {low:,.0f} and {high:,.0f} {first.unit}"),
-            (np.diff(x, prepend=-1) <= 0, f"the {first.name} must rise from each row to the next"),
-            (y < 0, f"the {second.name} is negative"),
-            ((y < least) | (y > most), f"the {second.name} must lie between {least:g} and {most:g}"),
-        ):
-            if wrong.any():
-                raise InputError(f"{table.place(int(wrong.argmax()))}: {cause}")
+        table.refuse(
+            (x < low) | (x > high), f"the {first.name} must lie between {low:,.0f} and {high:,.0f} {first.unit}"
+        )
+        table.refuse(np.diff(x, prepend=-1) <= 0, f"the {first.name} must rise from each row to the next")
+        table.refuse(y < 0, f"the {second.name} is negative")
+        table.refuse((y < least) | (y > most), f"the {second.name} must lie between {least:g} and {most:g}")
         if len(x) < 2 or not (self._may_vanish or y.any()):
             wanted = "" if self._may_vanish else f", and some {second.name}"
             raise InputError(f"{table.source}: needs two rows or more{wanted}")

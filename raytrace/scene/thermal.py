@@ -4,13 +4,15 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from raytrace.scene.base import Count, Distance, Fraction, Length, Model, NonNegative, Positive
+from raytrace.scene.base import Model, key_error
+from raytrace.scene.convection import Convection
 from raytrace.scene.flows import Flow
 from raytrace.scene.heat_loads import Load
 from raytrace.scene.jet_flow import JetFlow
 from raytrace.scene.row_models import RowModel
 from raytrace.scene.stress import Stress
-from raytrace.scene.substances import Celsius, Convection, SolidReference, WireCoil
+from raytrace.scene.substances import Celsius, SolidReference
+from raytrace.scene.values import Count, Distance, Fraction, Length, NonNegative, Positive
 
 
 class Insulation(Model):
@@ -45,6 +47,21 @@ class Wall(Model):
     """Holds the wall at this temperature. The heat that this takes from it counts as gained by fluid."""
     one_dimensional: RowModel | None = None
     """For `tube_rows`: walls that are even around each tube, and radiate only to the surroundings."""
+
+
+class WireCoil(Model):
+    """A helix of wire that lies against a tube's bore."""
+
+    diameter: Length
+    """Of the wire [m]."""
+    pitch: Length
+    """Along the tube, from one turn to the next [m]."""
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.pitch < self.diameter:
+            raise key_error("pitch", "cannot be less than the wire's diameter")
+        return self
 
 
 _Groups = Annotated[tuple[Count, ...], Field(min_length=1)]

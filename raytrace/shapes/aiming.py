@@ -7,7 +7,8 @@ from pydantic import Discriminator, Tag
 
 from raytrace.arrays import Floats
 from raytrace.errors import InputError
-from raytrace.scene.base import Length, Model, Point
+from raytrace.scene.base import Model
+from raytrace.scene.values import Length, Point, is_list
 
 
 class CylinderAim(Model):
@@ -30,14 +31,10 @@ class CylinderAim(Model):
         return self.position + outward * (self.diameter / 2 / distances)
 
 
-def _is_list(value: Any) -> bool:
-    return isinstance(value, list | tuple | np.ndarray)
-
-
 def _kind_of_aim(value: Any) -> str:
     if isinstance(value, dict | CylinderAim):
         return "<rule>"
-    return "<list>" if _is_list(value) and len(value) and _is_list(value[0]) else "<point>"
+    return "<list>" if is_list(value) and len(value) and is_list(value[0]) else "<point>"
 
 
 Aim = Annotated[
@@ -49,7 +46,7 @@ Aim = Annotated[
 
 
 def _kind_of_focal_length(value: Any) -> str:
-    return "<rule>" if isinstance(value, str) else "<list>" if _is_list(value) else "<number>"
+    return "<rule>" if isinstance(value, str) else "<list>" if is_list(value) else "<number>"
 
 
 FocalLength = Annotated[

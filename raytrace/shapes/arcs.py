@@ -8,9 +8,11 @@ from pydantic import Field
 
 from raytrace.arrays import Floats
 from raytrace.errors import InputError
-from raytrace.inputs.tables import Column, Table, read_table
-from raytrace.scene.base import Fraction, Length, Model, NonNegative, Positive, TableSource
+from raytrace.inputs.tables import Column, read_table
+from raytrace.scene.base import Model
+from raytrace.scene.file_keys import TableSource
 from raytrace.scene.tabulated import Tabulated
+from raytrace.scene.values import Fraction, Length, NonNegative, Positive
 from raytrace.shapes.lights import Glow
 
 ANGLE_STEPS = 1441
@@ -21,12 +23,6 @@ _MAX_RINGS = 1000
 _MAX_CELLS = 10_000_000
 
 _Shadow = Annotated[NonNegative, Field(lt=90)]
-
-
-def refuse_rows(table: Table, wrong: np.ndarray, cause: str) -> None:
-    """Name the first row that is `wrong`."""
-    if wrong.any():
-        raise InputError(f"{table.place(int(wrong.argmax()))}: {cause}")
 
 
 class ElectrodeShadow(Model):
@@ -136,11 +132,11 @@ class ArcTable(_Arc):
             Column("brightness", ("radiance", "luminance", "emission", "value")),
         ]
         table = read_table(columns=columns, **self.file.options)
-        refuse_rows(table, table["brightness"] < 0, "the brightness is negative")
+        table.refuse(table["brightness"] < 0, "the brightness is negative")
         places = np.column_stack([table["z"], table["r"]]).round(9)
         first = np.unique(places, axis=0, return_index=True)[1]
-        refuse_rows(table, ~np.isin(np.arange(len(table)), first), "an earlier row has the same z and r")
-        refuse_rows(table, np.abs(places).max(1) > 0.25, 'too large for an arc; for millimetres, write "z (mm)"')
+        table.refuse(~np.isin(np.arange(len(table)), first), "an earlier row has the same z and r")
+        table.refuse(np.abs(places).max(1) > 0.25, 'too large for an arc; for millimetres, write "z (mm)"')
         z, row = np.unique(places[:, 0], return_inverse=True)
         r, column = np.unique(np.abs(places[:, 1]), return_inverse=True)
         if min(len(z), len(r)) < 2 or len(r) > _MAX_RINGS or not table["brightness"].any():

@@ -6,13 +6,15 @@ from typing import Literal, Self
 
 from pydantic import model_validator
 
-from raytrace.scene.base import Direction, Distance, Length, Point, key_error
+from raytrace.scene.base import key_error
 from raytrace.scene.materials import MaterialReference
 from raytrace.scene.objects import Bins
+from raytrace.scene.values import Direction, Distance, Length, Point
+from raytrace.shapes.building import Setting, Shape
 from raytrace.shapes.frames import frame_about
 from raytrace.shapes.patches import Patches, circular, revolved
 from raytrace.shapes.poses import Pose
-from raytrace.shapes.surfaces import Duty, Face, Setting, Shape, Surface
+from raytrace.shapes.surfaces import Duty, Face, Surface
 
 
 class _Hollow(Shape):

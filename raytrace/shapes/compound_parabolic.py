@@ -11,11 +11,13 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from raytrace.arrays import Floats
-from raytrace.scene.base import Length, Number, key_error
+from raytrace.scene.base import key_error
 from raytrace.scene.objects import Bins
+from raytrace.scene.values import Length, Number
+from raytrace.shapes.building import Setting
 from raytrace.shapes.patches import Patches, revolved
 from raytrace.shapes.round_mirrors import RoundMirror
-from raytrace.shapes.surfaces import Setting, Surface
+from raytrace.shapes.surfaces import Surface
 
 _SLOPE_TOLERANCE = 5e-5
 """[rad] Segments are halved until they keep to it."""

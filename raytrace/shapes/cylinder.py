@@ -2,12 +2,13 @@
 
 from typing import Literal
 
-from raytrace.scene.base import Direction, Length, Point
 from raytrace.scene.materials import Glass, MaterialReference
 from raytrace.scene.objects import Bins
+from raytrace.scene.values import Direction, Length, Point
+from raytrace.shapes.building import Setting, Shape
 from raytrace.shapes.frames import frame_about
 from raytrace.shapes.patches import both_ends, circular, tube
-from raytrace.shapes.surfaces import Setting, Shape, Surface
+from raytrace.shapes.surfaces import Surface
 
 
 class Cylinder(Shape):

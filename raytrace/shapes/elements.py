@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from raytrace.arrays import Floats, Integers
-from raytrace.shapes.patches import Chart, Patches
+from raytrace.shapes.patches import Patches, SurfaceChart
 
 _GAUSS_NODES = 0.5 + np.array([-0.5, 0.5]) / np.sqrt(3)
 _LATTICE_POINTS, _LATTICE_STEP = 144, 89
@@ -15,7 +15,7 @@ _LATTICE_POINTS, _LATTICE_STEP = 144, 89
 class Grid:
     """How the elements of an exact shape are ordered: values reshape to `shape`, which is (piece, v, u)."""
 
-    chart: Chart
+    chart: SurfaceChart
     u_edges: Floats
     """Per piece: x [m] on a Cartesian chart, else the angle [deg] from the piece's x axis toward its y axis."""
     v_edges: Floats
@@ -74,8 +74,8 @@ def grid_elements(patches: Patches, bins: tuple[int, int], outline: Floats | Non
     corners = np.arange(len(points)).reshape(len(patches), along + 1, across + 1)
     cells = np.stack([corners[:, :-1, :-1], corners[:, :-1, 1:], corners[:, 1:, 1:], corners[:, 1:, :-1]], -1)
     # Angle and radius turn the other way than the two other charts.
-    clockwise = np.where(patches.charts == Chart.AXIAL, patches.quadrics[:, 0], patches.quadrics[:, 3]) < 0
-    clockwise ^= patches.charts == Chart.POLAR
+    clockwise = np.where(patches.charts == SurfaceChart.AXIAL, patches.quadrics[:, 0], patches.quadrics[:, 3]) < 0
+    clockwise ^= patches.charts == SurfaceChart.POLAR
     cells[clockwise] = cells[clockwise][..., ::-1]
     normals /= np.linalg.norm(normals, axis=1, keepdims=True)
     return Elements(points, cells.reshape(-1, 4), centres, normals, np.asarray(areas), _grid(patches, bins))
@@ -95,7 +95,7 @@ def _share_within(patches: Patches, bins: tuple[int, int], outline: Floats) -> F
 
 
 def _grid(patches: Patches, bins: tuple[int, int]) -> Grid:
-    chart, (start, end) = Chart(patches.charts[0]), patches.chart_ranges()
+    chart, (start, end) = SurfaceChart(patches.charts[0]), patches.chart_ranges()
     u_edges, v_edges = (np.linspace(start[:, k], end[:, k], bins[k] + 1, axis=1) for k in (0, 1))
-    degrees_per_turn = 1 if chart is Chart.CARTESIAN else 360
+    degrees_per_turn = 1 if chart is SurfaceChart.CARTESIAN else 360
     return Grid(chart, u_edges * degrees_per_turn, v_edges, patches.origins, np.array(patches.frames))

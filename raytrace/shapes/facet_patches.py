@@ -7,7 +7,7 @@ import numpy as np
 from raytrace.arrays import Floats
 from raytrace.scene.apertures import FacetAperture, polygon_area
 from raytrace.shapes.frames import turn_about_z
-from raytrace.shapes.patches import Chart, Patches
+from raytrace.shapes.patches import Patches, SurfaceChart
 
 
 @dataclass(frozen=True)
@@ -27,11 +27,11 @@ class Sheets:
         closing = self.kappa * self.cx * rise
         return rise / np.maximum(closing, 1) / (1 + np.sqrt(np.maximum(1 - closing, 0)))
 
-    def patches(self, chart: Chart, low: Floats, high: Floats, radii: tuple[float, float]) -> Patches:
+    def patches(self, chart: SurfaceChart, low: Floats, high: Floats, radii: tuple[float, float]) -> Patches:
         """Cut to the rectangle from `low` to `high`, and to `radii`."""
         count, (near, far) = len(self.cx), (np.clip(0, low, high), np.maximum(-low, high))
         extremes = [(x, y) for x in (near[0], far[0]) for y in (near[1], far[1])]
-        sags = np.array([self.sag(x, y) for x, y in (extremes[:3] if chart is Chart.POLAR else extremes)])
+        sags = np.array([self.sag(x, y) for x, y in (extremes[:3] if chart is SurfaceChart.POLAR else extremes)])
         origins, one = np.zeros((count, 3)), np.ones(count)
         if self.cone_slope:
             # A chart takes the root nearer to zero, so the origin must lie within the wanted nappe.
@@ -69,7 +69,9 @@ def cut(aperture: FacetAperture, sheets: Sheets) -> list[Piece]:
         return [_sector(sheets, aperture.radii, np.radians(aperture.angle_deg or 360))]
     pieces = []
     for corners in aperture.convex_pieces():
-        patches = sheets.patches(Chart.CARTESIAN, corners.min(axis=0), corners.max(axis=0), (0, 2 * aperture.reach()))
+        patches = sheets.patches(
+            SurfaceChart.CARTESIAN, corners.min(axis=0), corners.max(axis=0), (0, 2 * aperture.reach())
+        )
         outline = None if aperture.type in ("rectangle", "strip") else _half_planes(corners)
         pieces.append(Piece(patches, outline, polygon_area(corners)))
     return pieces
@@ -86,7 +88,7 @@ def _sector(sheets: Sheets, radii: tuple[float, float], angle: float) -> Piece:
     turned = np.abs(sheets.cy) > np.abs(sheets.cx)
     sheets = replace(sheets, cx=np.where(turned, sheets.cy, sheets.cx), cy=np.where(turned, sheets.cx, sheets.cy))
     reach = np.full(2, radii[1])
-    patches = sheets.patches(Chart.POLAR, -reach, reach, radii)
+    patches = sheets.patches(SurfaceChart.POLAR, -reach, reach, radii)
     patches = patches.placed(np.zeros(3), turn_about_z(np.pi / 2 * turned))
     area = angle / 2 * (radii[1] ** 2 - radii[0] ** 2)
     if angle >= 2 * np.pi:

@@ -9,14 +9,17 @@ from raytrace.arrays import Floats
 from raytrace.errors import InputError, located
 from raytrace.inputs.tables import Column, read_table
 from raytrace.scene.apertures import FacetAperture
-from raytrace.scene.base import MAX_EXTENT, Direction, Number, Point, TableSource, key_error
+from raytrace.scene.base import key_error
+from raytrace.scene.file_keys import TableSource
 from raytrace.scene.materials import Glass
 from raytrace.scene.objects import Bins
 from raytrace.scene.sunshapes import AngularError
+from raytrace.scene.values import MAX_EXTENT, Direction, Number, Point
+from raytrace.shapes.building import Setting, Shape
 from raytrace.shapes.facet_patches import Piece, Sheets, cut
-from raytrace.shapes.frames import frame_about, turn_about_z
+from raytrace.shapes.frames import turned_frame
 from raytrace.shapes.patches import tube
-from raytrace.shapes.surfaces import Collectors, Duty, Face, Setting, Shape, Surface
+from raytrace.shapes.surfaces import Collectors, Duty, Face, Surface
 
 _MAX_FACETS = 1_000_000
 _DEFAULT_ELEMENTS = 250_000
@@ -78,7 +81,7 @@ class FacetSet(Shape):
     def _build(self, name: str, setting: Setting) -> list[Surface]:
         lists = self._lists()
         positions, count = lists["positions"], len(lists["positions"])
-        frames = turn_about_z(np.radians(lists["rotations_deg"])) @ frame_about(lists["normals"])
+        frames = turned_frame(lists["normals"], lists["rotations_deg"])
         collects = self.collector and self.role == "optic" and self.aperture.type != "tube"
         faces, bins = self._faces(name, setting), self._bins(self.bins, self._default_bins(count))
         surfaces = []
@@ -110,8 +113,8 @@ class FacetSet(Shape):
         if self.file is not None:
             with located("file"):
                 read = _read(self.file.options)
-            for key in read.keys() & lists.keys():
-                raise InputError(f"{key}: the file gives them too")
+            if twice := [key for key in lists if key in read]:
+                raise InputError(f"{twice[0]}: the file gives them too")
             lists |= read
         lists = {"normals": [(0, 0, 1)], "rotations_deg": [0], **lists}
         count = len(lists["positions"])
@@ -162,7 +165,6 @@ def _read(options: dict[str, Any]) -> dict[str, Any]:
             wrong = ~(np.abs(values) <= 10 * MAX_EXTENT).all(axis=1)
             if key == "normals":
                 wrong |= np.abs(values).max(axis=1) < 1e-12
-            if wrong.any():
-                raise InputError(f"{table.place(int(wrong.argmax()))}: {key}: missing or out of range")
+            table.refuse(wrong, f"{key}: missing or out of range")
             lists[key] = values if len(columns) > 1 else values[:, 0]
     return lists

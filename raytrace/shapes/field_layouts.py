@@ -11,7 +11,9 @@ from pydantic import Discriminator, Field, Tag, model_validator
 from raytrace.arrays import Floats
 from raytrace.errors import InputError
 from raytrace.inputs.layouts import MAX_HELIOSTATS
-from raytrace.scene.base import MAX_EXTENT, Count, Length, Model, Number, Point, TableFile, TableSource, key_error
+from raytrace.scene.base import Model, key_error
+from raytrace.scene.file_keys import TableFile, TableSource
+from raytrace.scene.values import MAX_EXTENT, Count, Length, Number, Point
 
 _MARGIN = 1.05
 """The default spacing over the diameter that a heliostat sweeps."""

@@ -2,14 +2,15 @@
 
 from typing import Literal, Self
 
-import numpy as np
 from pydantic import model_validator
 
-from raytrace.scene.base import Direction, Distance, Length, Number, Point, key_error
+from raytrace.scene.base import check_hole
 from raytrace.scene.objects import Bins
-from raytrace.shapes.frames import frame_about, turn_about_z
+from raytrace.scene.values import Direction, Distance, Length, Number, Point
+from raytrace.shapes.building import Setting, Shape
+from raytrace.shapes.frames import turned_frame
 from raytrace.shapes.patches import Patches, circular, rectangular
-from raytrace.shapes.surfaces import Setting, Shape, Surface
+from raytrace.shapes.surfaces import Surface
 
 
 class _Flat(Shape):
@@ -23,7 +24,7 @@ class _Flat(Shape):
     """For an optic: whether its area counts as collector aperture. Set false on a secondary mirror."""
 
     def _placed(self, name: str, setting: Setting, patch: Patches, bins: tuple[int, int] | None) -> list[Surface]:
-        frame = turn_about_z(np.radians(self.rotation_deg)) @ frame_about(self.normal)
+        frame = turned_frame(self.normal, self.rotation_deg)
         return [self._surface(name, setting, patch.placed(self.position, frame), bins, self.collector)]
 
 
@@ -55,8 +56,7 @@ class Disc(_Flat):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        if self.hole_diameter >= self.diameter:
-            raise key_error("hole_diameter", "must be less than the diameter")
+        check_hole(self.hole_diameter, self.diameter)
         return self
 
     def _build(self, name: str, setting: Setting) -> list[Surface]:

@@ -32,6 +32,11 @@ def turn_about_z(angle: ArrayLike) -> Floats:
     return np.stack([np.stack(row, -1) for row in ((cos, sin, zero), (-sin, cos, zero), (zero, zero, zero + 1))], -2)
 
 
+def turned_frame(normal: ArrayLike, rotation_deg: ArrayLike) -> Floats:
+    """`frame_about`, turned anticlockwise as seen from the normal's tip."""
+    return turn_about_z(np.radians(rotation_deg)) @ frame_about(normal)
+
+
 def tilted(slopes: ArrayLike) -> Floats:
     """Frames whose z leans by `slopes` (toward x, toward y) [rad], with the least turn of the other axes."""
     slopes = np.asarray(slopes, float)

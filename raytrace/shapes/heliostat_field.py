@@ -8,21 +8,24 @@ import numpy as np
 from pydantic import Discriminator, Field, Tag, model_validator
 
 from raytrace.arrays import Floats
-from raytrace.errors import InputError, located
+from raytrace.errors import InputError, located, under_key
 from raytrace.inputs.layouts import MAX_HELIOSTATS, Layout, read_layout
-from raytrace.scene.base import MAX_EXTENT, Count, Distance, Length, Number, Point, Seed, TableFile, key_error
+from raytrace.scene.base import key_error
+from raytrace.scene.file_keys import TableFile
 from raytrace.scene.objects import Bins, Role
 from raytrace.scene.sun import SunPosition, sky_direction
 from raytrace.scene.sunshapes import AngularError
+from raytrace.scene.values import MAX_EXTENT, Count, Distance, Length, Number, Point, Seed, one_or_list
 from raytrace.shapes.aiming import Aim, FocalLength, aim_points, focal_lengths
+from raytrace.shapes.building import Setting, Shape
 from raytrace.shapes.clearance import close_pair, repeated_pair
 from raytrace.shapes.field_layouts import LayoutSource
 from raytrace.shapes.frames import NORTH, UP, frame_about, tilted, to_local, unit
-from raytrace.shapes.mounts import frozen_errors, tilt_roll_frames, tracking_normals
 from raytrace.shapes.patches import Patches, rectangular
 from raytrace.shapes.slopes import SlopeGrid
 from raytrace.shapes.surface_maps import SurfaceMapSource, measured_slopes
-from raytrace.shapes.surfaces import Collectors, Setting, Shape, Surface
+from raytrace.shapes.surfaces import Collectors, Surface
+from raytrace.shapes.tracking import frozen_errors, tilt_roll_frames, tracking_normals
 
 MAX_FACETS = 5_000_000
 
@@ -31,17 +34,12 @@ def _kind_of_canting(value: Any) -> str:
     return "<sun>" if isinstance(value, dict | SunPosition) else "<name>"
 
 
-def _kind_of_gap(value: Any) -> str:
-    return "<pair>" if isinstance(value, list | tuple) else "<number>"
-
-
 _Canting = Annotated[
     Annotated[Literal["on_axis", "none"], Tag("<name>")] | Annotated[SunPosition, Tag("<sun>")],
     Discriminator(_kind_of_canting),
 ]
 _Gap = Annotated[
-    Annotated[Distance, Tag("<number>")] | Annotated[tuple[Distance, Distance], Tag("<pair>")],
-    Discriminator(_kind_of_gap),
+    Annotated[Distance, Tag("<one>")] | Annotated[tuple[Distance, Distance], Tag("<list>")], Discriminator(one_or_list)
 ]
 
 
@@ -159,10 +157,8 @@ class HeliostatField(Shape):
             if (reach := np.abs(field.positions).max(axis=1)).max() > 10 * MAX_EXTENT:
                 raise InputError(f"layout: {_label(field, reach.argmax())} lies beyond {10 * MAX_EXTENT:,.0f} m")
         else:
-            try:
+            with under_key("layout"):
                 return Layout(self.layout.positions(self._swing, self.height))
-            except InputError as error:
-                raise InputError(f"layout.{error}") from None
         if pair := repeated_pair(field.positions):
             key = f"layout: {self.layout.file}" if self.layout else "positions"
             raise InputError(f"{key}: {_label(field, pair[0])} and {_label(field, pair[1])} stand in the same place")

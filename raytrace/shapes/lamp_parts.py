@@ -5,8 +5,9 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from raytrace.scene.base import Distance, Length, Model, key_error
+from raytrace.scene.base import Model, check_hole, key_error
 from raytrace.scene.materials import MaterialReference
+from raytrace.scene.values import Distance, Length
 from raytrace.shapes.patches import Patches, circular, revolved
 from raytrace.shapes.round_mirrors import EllipsoidalMirror
 
@@ -29,8 +30,7 @@ class ParabolicReflector(_Reflector):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        if self.hole_diameter >= self.diameter:
-            raise key_error("hole_diameter", f"must be less than the mirror's diameter, {self.diameter:g} m")
+        check_hole(self.hole_diameter, self.diameter)
         return self
 
     def _patch(self) -> Patches:
@@ -53,8 +53,7 @@ class EllipsoidalReflector(_Reflector):
             raise key_error("focal_lengths", "must give the nearer focus first")
         if self.diameter > (equator := 2 * math.sqrt(math.prod(self.focal_lengths))):
             raise key_error("diameter", f"cannot exceed {equator:g} m, the ellipsoid's width at its equator")
-        if self.hole_diameter >= self.diameter:
-            raise key_error("hole_diameter", f"must be less than the mirror's diameter, {self.diameter:g} m")
+        check_hole(self.hole_diameter, self.diameter)
         return self
 
     def _patch(self) -> Patches:

@@ -7,8 +7,10 @@ from pydantic import Field
 
 from raytrace.errors import InputError
 from raytrace.inputs.tables import Column, read_table
-from raytrace.scene.base import Length, Model, Positive, TableSource
-from raytrace.shapes.arcs import ANGLE_STEPS, Arc, ArcTable, refuse_rows
+from raytrace.scene.base import Model
+from raytrace.scene.file_keys import TableSource
+from raytrace.scene.values import Length, Positive
+from raytrace.shapes.arcs import ANGLE_STEPS, Arc, ArcTable
 from raytrace.shapes.frames import unit
 from raytrace.shapes.lights import Glow, RaySet
 
@@ -69,10 +71,10 @@ class RayFile(Model):
         starts, directions = (np.column_stack([table[prefix + axis] for axis in "xyz"]) for prefix in ("", "d"))
         powers = table.columns.get("power", np.ones(len(table)))
         wavelengths = table.columns.get("wavelength")
-        refuse_rows(table, np.linalg.norm(directions, axis=1) < 1e-12, "the direction has zero length")
-        refuse_rows(table, ~(powers >= 0), "the power is negative or missing")
+        table.refuse(np.linalg.norm(directions, axis=1) < 1e-12, "the direction has zero length")
+        table.refuse(~(powers >= 0), "the power is negative or missing")
         if wavelengths is not None:
-            refuse_rows(table, ~(wavelengths >= 100), "the wavelength is missing or below 100 nm; is its unit stated?")
+            table.refuse(~(wavelengths >= 100), "the wavelength is missing or below 100 nm; is its unit stated?")
         if not powers.any():
             raise InputError(f"{table.source}: no ray has any power")
         return RaySet(starts, unit(directions), powers, wavelengths)

@@ -7,47 +7,43 @@ from pydantic import Discriminator, Field, StrictBool, Tag, model_validator
 
 from raytrace.arrays import Floats
 from raytrace.errors import InputError, located
-from raytrace.scene.base import (
+from raytrace.scene.base import Model, key_error
+from raytrace.scene.materials import Glass, MaterialReference
+from raytrace.scene.spectra import Spectrum, XenonSpectrum
+from raytrace.scene.values import (
     Coordinate,
     Count,
     Direction,
     Fraction,
     Length,
-    Model,
     Number,
     Point,
     Positive,
-    key_error,
+    is_list,
+    one_or_list,
 )
-from raytrace.scene.materials import Glass, MaterialReference
-from raytrace.scene.spectra import Spectrum, XenonSpectrum
+from raytrace.shapes.building import Buildable, Setting
 from raytrace.shapes.frames import frame_about, to_parent, unit
 from raytrace.shapes.lamp_parts import Housing, Reflector
 from raytrace.shapes.lamp_sources import Source
 from raytrace.shapes.lenses import Lens
 from raytrace.shapes.lights import Lights, RaySet
 from raytrace.shapes.patches import Patches
-from raytrace.shapes.surfaces import Buildable, Duty, Face, Setting, Surface, black
+from raytrace.shapes.surfaces import Duty, Face, Surface, black
 
 _MAX_LAMPS = 10_000
 _LENS_GAP = 1e-3
 """From the housing's front to the lens [m], so that the two never share a plane."""
 
 
-def _kind_of_scalar(value: Any) -> str:
-    return "<each>" if isinstance(value, list | tuple | np.ndarray) else "<all>"
-
-
 def _kind_of_vector(value: Any) -> str:
-    return _kind_of_scalar(value[0]) if _kind_of_scalar(value) == "<each>" and len(value) else "<all>"
+    return one_or_list(value[0]) if is_list(value) and len(value) else "<one>"
 
 
 _T = TypeVar("_T")
-_PerLamp = Annotated[
-    Annotated[_T, Tag("<all>")] | Annotated[tuple[_T, ...], Tag("<each>")], Discriminator(_kind_of_scalar)
-]
+_PerLamp = Annotated[Annotated[_T, Tag("<one>")] | Annotated[tuple[_T, ...], Tag("<list>")], Discriminator(one_or_list)]
 _VectorPerLamp = Annotated[
-    Annotated[_T, Tag("<all>")] | Annotated[tuple[_T, ...], Tag("<each>")], Discriminator(_kind_of_vector)
+    Annotated[_T, Tag("<one>")] | Annotated[tuple[_T, ...], Tag("<list>")], Discriminator(_kind_of_vector)
 ]
 _Power = Annotated[Positive, Field(le=1e12)]
 _SCALARS = ("distance", "electric_power", "radiant_efficiency", "radiant_power", "dimming", "on", "bulb_offset")

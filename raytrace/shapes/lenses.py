@@ -7,13 +7,15 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from raytrace.errors import InputError
-from raytrace.scene.base import Direction, Distance, Length, Model, NonNegative, Number, Point, key_error
+from raytrace.scene.base import Model, key_error
 from raytrace.scene.materials import Glass, MaterialReference, Medium
 from raytrace.scene.sunshapes import AngularError
-from raytrace.shapes.frames import frame_about, turn_about_z
+from raytrace.scene.values import Direction, Distance, Length, NonNegative, Number, Point
+from raytrace.shapes.building import Buildable, Setting
+from raytrace.shapes.frames import frame_about, turned_frame
 from raytrace.shapes.patches import Patches, both_ends, circular, rectangular, tube
 from raytrace.shapes.poses import Pose
-from raytrace.shapes.surfaces import Buildable, Collectors, Duty, Face, Prisms, Setting, Surface, black
+from raytrace.shapes.surfaces import Collectors, Duty, Face, Prisms, Surface, black
 
 
 class Lens(Model):
@@ -138,7 +140,7 @@ class Window(Buildable):
         glass = setting.material(self.material)
         if not isinstance(glass, Glass):
             raise InputError(f'material: must be of type "glass", not "{glass.type}"')
-        frame = turn_about_z(np.radians(self.rotation_deg)) @ frame_about(self.normal)
+        frame = turned_frame(self.normal, self.rotation_deg)
         sheet, edge = self._outline()
         plate, clear, dark = both_ends(sheet, self.thickness), Face(glass, Duty.OPTIC), Face(black(), Duty.OPTIC)
         return [

@@ -9,16 +9,19 @@ import numpy as np
 from pydantic import Field
 
 from raytrace.arrays import Booleans, Floats
-from raytrace.errors import InputError, located, suggestion
+from raytrace.errors import InputError, located, suggestion, under_key
 from raytrace.inputs.meshes import read_mesh
-from raytrace.inputs.text import opened
 from raytrace.inputs.units import factor
-from raytrace.scene.base import MAX_EXTENT, Direction, File, Model, Number, Point
+from raytrace.scene.base import Model
+from raytrace.scene.file_keys import File
 from raytrace.scene.materials import Diffuse, Glass, MaterialReference
+from raytrace.scene.paths import stamp
+from raytrace.scene.values import MAX_EXTENT, Direction, Number, Point
+from raytrace.shapes.building import Setting, Shape
 from raytrace.shapes.elements import Elements
-from raytrace.shapes.frames import frame_about, turn_about_z
+from raytrace.shapes.frames import turned_frame
 from raytrace.shapes.mesh_building import RepairedMesh, repair, select
-from raytrace.shapes.surfaces import Collectors, Duty, Setting, Shape, Surface
+from raytrace.shapes.surfaces import Collectors, Duty, Surface
 from raytrace.shapes.triangles import Triangles
 
 _LEAST_MEAN_NORMAL = 0.05
@@ -74,9 +77,8 @@ class Mesh(Shape):
         parts: list[Mesh | MeshGroup] = [self, *self.groups.values()]
         references = [item for part in parts for item in (part.material, part.back_material)]
         smooth = self.smooth and not all(isinstance(setting.material(item), Diffuse) for item in references)
-        with located("file"), opened(self.file):
-            status = self.file.stat()
-            repaired, unit = _load(self.file, (status.st_mtime_ns, status.st_size), self.flip, smooth)
+        with located("file"):
+            repaired, unit = _load(self.file, stamp(self.file), self.flip, smooth)
         setting.warnings += [f"{name}: in {self.file.name}, {finding}." for finding in repaired.findings]
         if unit not in (None, self.units):
             setting.warnings.append(f"{name}: {self.file.name} states that its units are {unit}, so those are used.")
@@ -87,10 +89,8 @@ class Mesh(Shape):
         if mesh.elements.areas[rest].any():
             surfaces.append(self._mesh_surface(name, setting, select(mesh, rest)))
         for key, chosen in members.items():
-            try:
+            with under_key(f"groups.{key}"):
                 surfaces.append(self._group_surface(f"{name}.{key}", setting, select(mesh, chosen), self.groups[key]))
-            except InputError as error:
-                raise InputError(f"groups.{key}.{error}") from None
         elements = mesh.elements
         inward = elements.areas @ ((elements.centres - mesh.origin) * elements.normals).sum(axis=1) < 0
         if repaired.closed and inward and any(surface.collectors for surface in surfaces):
@@ -100,7 +100,7 @@ class Mesh(Shape):
         return surfaces
 
     def _placed(self, mesh: Triangles, scale: float) -> Triangles:
-        frame, local = turn_about_z(np.radians(self.rotation_deg)) @ frame_about(self.axis), mesh.elements
+        frame, local = turned_frame(self.axis, self.rotation_deg), mesh.elements
         if (size := np.ptp(local.points, axis=0).max() * scale) > MAX_EXTENT or size < 1e-6:
             raise InputError(f"units: in {self.units}, {self.file.name} is {size:.3g} m across")
         points, centres = (scale * array @ frame + self.position for array in (local.points, local.centres))
@@ -149,8 +149,8 @@ class Mesh(Shape):
 
 
 @lru_cache(maxsize=4)
-def _load(path: Path, stamp: tuple[int, int], flip: bool, smooth: bool) -> tuple[RepairedMesh, str | None]:
-    """Studies build a scene many times. `stamp` makes an edited file a new one."""
+def _load(path: Path, _stamp: tuple[int, int], flip: bool, smooth: bool) -> tuple[RepairedMesh, str | None]:
+    """Studies build a scene many times. The stamp makes an edited file a new one."""
     file = read_mesh(path)
     with located(path):
         if np.abs(file.points).max() > 1e30:

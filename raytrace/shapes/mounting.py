@@ -4,8 +4,9 @@ from dataclasses import replace
 
 from raytrace.errors import InputError, suggestion, under_key
 from raytrace.scene.scene import Scene
+from raytrace.shapes.building import Buildable, Setting
 from raytrace.shapes.poses import WORLD, Pose
-from raytrace.shapes.surfaces import Buildable, Setting, Surface
+from raytrace.shapes.surfaces import Surface
 
 
 def find_poses(setting: Setting) -> dict[str, Pose]:

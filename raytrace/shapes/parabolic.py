@@ -6,14 +6,16 @@ from typing import Annotated, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from raytrace.scene.base import Direction, Distance, Length, Number, Point, key_error
+from raytrace.scene.base import check_hole, key_error
 from raytrace.scene.objects import Bins, Role
 from raytrace.scene.sunshapes import AngularError
+from raytrace.scene.values import Direction, Distance, Length, Number, Point
+from raytrace.shapes.building import Setting, Shape
 from raytrace.shapes.frames import frame_about, tilted, unit
-from raytrace.shapes.patches import Patches, circular, rectangular
+from raytrace.shapes.patches import circular, rectangular
 from raytrace.shapes.poses import Pose
 from raytrace.shapes.surface_maps import SurfaceMapSource, measured_slopes
-from raytrace.shapes.surfaces import Collectors, Setting, Shape, Surface
+from raytrace.shapes.surfaces import Surface
 
 _Offset = Annotated[Number, Field(ge=-1000, le=1000)]
 _SQUARE_ENOUGH = 1e-3
@@ -34,12 +36,6 @@ class _Parabolic(Shape):
     collector: bool = True
     """For an optic: whether its area counts as collector aperture. Set false on a secondary mirror."""
 
-    def _mirror(self, name: str, setting: Setting, patch: Patches, bins: tuple[int, int] | None) -> list[Surface]:
-        collects = self.collector and self.role == "optic"
-        collectors = Collectors(patch.origins, patch.projected_areas()) if collects else None
-        faces = self._faces(name, setting, self.tracking_error)
-        return [Surface(name, patch, *faces, self.casts_shadow, bins, collectors)]
-
 
 class Dish(_Parabolic):
     """A round paraboloid."""
@@ -58,8 +54,7 @@ class Dish(_Parabolic):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        if self.hole_diameter >= self.diameter:
-            raise key_error("hole_diameter", "must be less than the diameter")
+        check_hole(self.hole_diameter, self.diameter)
         return self
 
     def _pose(self, setting: Setting) -> Pose:
@@ -68,7 +63,8 @@ class Dish(_Parabolic):
 
     def _build(self, name: str, setting: Setting) -> list[Surface]:
         ring = circular(self.hole_diameter / 2, self.diameter / 2, 0.5 / self.focal_length)
-        (mirror,) = self._mirror(name, setting, self._pose(setting).place(ring), self._bins(self.bins, (36, 25)))
+        placed, bins = self._pose(setting).place(ring), self._bins(self.bins, (36, 25))
+        mirror = self._surface(name, setting, placed, bins, self.collector, self.tracking_error)
         if self.surface_map is None:
             return [mirror]
         return [replace(mirror, slopes=measured_slopes(self.surface_map, ring, 1, name, setting.warnings))]
@@ -106,4 +102,5 @@ class Trough(_Parabolic):
 
     def _build(self, name: str, setting: Setting) -> list[Surface]:
         sheet = rectangular(self.width, self.length, 0.5 / self.focal_length)
-        return self._mirror(name, setting, self._pose(setting).place(sheet), self._bins(self.bins, (50, 50)))
+        placed, bins = self._pose(setting).place(sheet), self._bins(self.bins, (50, 50))
+        return [self._surface(name, setting, placed, bins, self.collector, self.tracking_error)]

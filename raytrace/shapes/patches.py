@@ -16,7 +16,7 @@ from raytrace.arrays import Floats, Integers
 from raytrace.shapes.frames import to_parent
 
 
-class Chart(IntEnum):
+class SurfaceChart(IntEnum):
     """What u and v stand for. Angles run from x toward y."""
 
     CARTESIAN = 0
@@ -77,19 +77,19 @@ class Patches:
         points, areas = np.empty((2, len(self), len(u), 3))
         for chart in np.unique(self.charts):
             rows = np.flatnonzero(self.charts == chart)
-            points[rows], areas[rows] = self[rows]._evaluate_locally(Chart(chart), u[None], v[None])
+            points[rows], areas[rows] = self[rows]._evaluate_locally(SurfaceChart(chart), u[None], v[None])
         return self.origins[:, None] + points @ self.frames, areas @ self.frames
 
-    def _evaluate_locally(self, chart: Chart, u: Floats, v: Floats) -> tuple[Floats, Floats]:
+    def _evaluate_locally(self, chart: SurfaceChart, u: Floats, v: Floats) -> tuple[Floats, Floats]:
         a, b, c, d, e = self.quadrics.T[..., None]
         low, span = self.low.T[..., None], (self.high - self.low).T[..., None]
         angle = 2 * np.pi * u
-        if chart is Chart.AXIAL:
+        if chart is SurfaceChart.AXIAL:
             z = low[2] + v * span[2]
             radius = np.sqrt(np.maximum(-a * (c * z * z + d * z + e), 0))
             x, y, scale = radius * np.cos(angle), radius * np.sin(angle), np.pi * span[2]
         else:
-            if chart is Chart.POLAR:
+            if chart is SurfaceChart.POLAR:
                 inner, outer = self.radii.T[..., None]
                 radius = inner + v * (outer - inner)
                 x, y, scale = radius * np.cos(angle), radius * np.sin(angle), 2 * np.pi * radius * (outer - inner)
@@ -102,7 +102,7 @@ class Patches:
 
     def chart_ranges(self) -> tuple[Floats, Floats]:
         """The chart's two coordinates at u = v = 0 and at u = v = 1: lengths [m], and angles in turns."""
-        cartesian, polar = (self.charts[:, None] == chart for chart in (Chart.CARTESIAN, Chart.POLAR))
+        cartesian, polar = (self.charts[:, None] == chart for chart in (SurfaceChart.CARTESIAN, SurfaceChart.POLAR))
         u = np.where(cartesian, np.column_stack([self.low[:, 0], self.high[:, 0]]), [0.0, 1.0])
         v = np.where(cartesian, np.column_stack([self.low[:, 1], self.high[:, 1]]), self.radii)
         v = np.where(cartesian | polar, v, np.column_stack([self.low[:, 2], self.high[:, 2]]))
@@ -112,7 +112,7 @@ class Patches:
         """The area [m²] of each patch as seen along its z axis."""
         span = self.high - self.low
         ring = np.pi * (self.radii[:, 1] ** 2 - self.radii[:, 0] ** 2)
-        return np.where(self.charts == Chart.CARTESIAN, span[:, 0] * span[:, 1], ring)
+        return np.where(self.charts == SurfaceChart.CARTESIAN, span[:, 0] * span[:, 1], ring)
 
     def bounds(self) -> tuple[Floats, Floats]:
         """The lowest and the highest corner of each patch's box in the world."""
@@ -126,7 +126,7 @@ def _height(c: Floats, d: Floats, rest: Floats) -> Floats:
     return -2 * rest / (d + np.sign(d) * np.sqrt(np.maximum(d * d - 4 * c * rest, 0)))
 
 
-def _from_columns(chart: Chart, quadric: tuple, low: tuple, high: tuple, radii: tuple) -> Patches:
+def _from_columns(chart: SurfaceChart, quadric: tuple, low: tuple, high: tuple, radii: tuple) -> Patches:
     columns = np.column_stack(np.broadcast_arrays(*map(np.atleast_1d, (*quadric, *low, *high, *radii)))).astype(float)
     count = len(columns)
     frames = np.broadcast_to(np.eye(3), (count, 3, 3))
@@ -150,7 +150,7 @@ def rectangular(
         np.broadcast_arrays(*(_height(c, one, a * i * x * x + b * j * y * y) for i in (0, 1) for j in (0, 1)))
     )
     return _from_columns(
-        Chart.CARTESIAN, (a, b, c, 1, 0), (-x, -y, sags.min(0)), (x, y, sags.max(0)), (0, 2 * np.hypot(x, y))
+        SurfaceChart.CARTESIAN, (a, b, c, 1, 0), (-x, -y, sags.min(0)), (x, y, sags.max(0)), (0, 2 * np.hypot(x, y))
     )
 
 
@@ -159,7 +159,11 @@ def circular(inner: ArrayLike, outer: ArrayLike, curvature: ArrayLike = 0, kappa
     inner, outer, a = np.asarray(inner), np.asarray(outer), -np.asarray(curvature) / 2
     sags = np.stack(np.broadcast_arrays(*(_height(kappa * a, np.ones(()), a * r * r) for r in (inner, outer))))
     return _from_columns(
-        Chart.POLAR, (a, a, kappa * a, 1, 0), (-outer, -outer, sags.min(0)), (outer, outer, sags.max(0)), (inner, outer)
+        SurfaceChart.POLAR,
+        (a, a, kappa * a, 1, 0),
+        (-outer, -outer, sags.min(0)),
+        (outer, outer, sags.max(0)),
+        (inner, outer),
     )
 
 
@@ -174,7 +178,9 @@ def revolved(
     radii = np.sqrt(np.maximum([constant + (linear + square * z) * z for z in (start, end, turning)], 0))
     widest = radii.max(0)
     quadric = (1, 1, -square, -linear, -constant)
-    return _from_columns(Chart.AXIAL, quadric, (-widest, -widest, start), (widest, widest, end), (radii.min(0), widest))
+    return _from_columns(
+        SurfaceChart.AXIAL, quadric, (-widest, -widest, start), (widest, widest, end), (radii.min(0), widest)
+    )
 
 
 def tube(radius: ArrayLike, length: ArrayLike) -> Patches:

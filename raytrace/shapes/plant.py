@@ -6,12 +6,13 @@ from raytrace.arrays import Floats
 from raytrace.errors import InputError, located, under_key
 from raytrace.scene.objects import MAX_ELEMENTS
 from raytrace.scene.scene import Scene
+from raytrace.shapes.building import Buildable, Setting
 from raytrace.shapes.frames import UP
 from raytrace.shapes.lights import Lights
 from raytrace.shapes.mesh_sizes import size_warnings
 from raytrace.shapes.mounting import carried, find_poses, seen_from
 from raytrace.shapes.poses import Pose
-from raytrace.shapes.surfaces import Buildable, Setting, Surface
+from raytrace.shapes.surfaces import Surface
 
 
 @dataclass(frozen=True)
@@ -27,6 +28,7 @@ class Plant:
     poses: dict[str, Pose] = field(default_factory=dict, kw_only=True)
     """The world frame of each object that can carry others."""
     owners: dict[str, str] = field(default_factory=dict, kw_only=True)
+    """The object of each surface."""
 
     def object_of(self, surface: str) -> str:
         """The name of the object that a surface belongs to."""
@@ -36,6 +38,11 @@ class Plant:
     def dni(self) -> float:
         """[W/m²]; zero without a sun."""
         return self.scene.sun.dni if self.scene.sun else 0.0
+
+    @property
+    def is_dark(self) -> bool:
+        """Whether neither the sun nor any lamp shines."""
+        return self.dni == 0 and not any(lamps.powers.any() for lamps in self.lights)
 
     @property
     def tallied(self) -> list[Surface]:

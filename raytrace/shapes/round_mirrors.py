@@ -6,11 +6,13 @@ from typing import Literal, Self
 import numpy as np
 from pydantic import model_validator
 
-from raytrace.scene.base import Direction, Distance, Length, Point, key_error
+from raytrace.scene.base import check_hole, key_error
 from raytrace.scene.objects import Bins, Role
+from raytrace.scene.values import Direction, Distance, Length, Point
+from raytrace.shapes.building import Setting, Shape
 from raytrace.shapes.patches import Patches, circular, revolved
 from raytrace.shapes.poses import Pose
-from raytrace.shapes.surfaces import Collectors, Setting, Shape, Surface
+from raytrace.shapes.surfaces import Collectors, Surface
 
 _SHALLOW = 0.5
 """Of the way from vertex to equator. Deeper caps are charted along the axis, since their radius hardly grows."""
@@ -49,10 +51,6 @@ class _Conic(RoundMirror):
     """If true, it curves away from the normal and the front is its outside."""
     bins: Bins | None = None
     """Around and along the profile, for a flux map of the mirror."""
-
-    def _check_hole(self, diameter: float) -> None:
-        if self.hole_diameter >= diameter:
-            raise key_error("hole_diameter", f"must be less than the mirror's diameter, {diameter:g} m")
 
     def _build(self, name: str, setting: Setting) -> list[Surface]:
         return self._mirror(name, setting, self._patch(), self._bins(self.bins, (36, 25)), self.hole_diameter)
@@ -94,7 +92,7 @@ class SphericalMirror(_Conic):
     def _check(self) -> Self:
         if self.diameter > 2 * self.curvature_radius:
             raise key_error("diameter", "cannot exceed twice the curvature_radius, which makes a hemisphere")
-        self._check_hole(self.diameter)
+        check_hole(self.hole_diameter, self.diameter)
         return self
 
     def _patch(self) -> Patches:
@@ -126,7 +124,7 @@ class EllipsoidalMirror(_Conic):
         if (self.depth or 0) > 2 * along:
             raise key_error("depth", f"cannot exceed {2 * along:g} m, the ellipsoid's length")
         share = min((self.depth or 0) / along, 1)
-        self._check_hole(self.diameter or 2 * across * math.sqrt(share * (2 - share)))
+        check_hole(self.hole_diameter, self.diameter or 2 * across * math.sqrt(share * (2 - share)))
         return self
 
     def _patch(self) -> Patches:
@@ -144,7 +142,7 @@ class ConicalMirror(_Conic):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        self._check_hole(self.diameter)
+        check_hole(self.hole_diameter, self.diameter)
         return self
 
     def _patch(self) -> Patches:

@@ -10,7 +10,8 @@ from pydantic import BeforeValidator
 from raytrace.arrays import Floats, Integers
 from raytrace.errors import InputError, located
 from raytrace.inputs.surface_points import SurfacePoints, read_surface_points
-from raytrace.scene.base import TableFile, path_as_table
+from raytrace.scene.file_keys import TableFile, path_as_table
+from raytrace.scene.paths import stamp
 from raytrace.shapes.frames import to_local
 from raytrace.shapes.patches import Patches
 from raytrace.shapes.scattered import LEAST_POINTS, ScatteredSlopes
@@ -62,9 +63,8 @@ class _Design:
 
 def measured_slopes(source: SurfaceMap, facets: Patches, copies: int, name: str, warnings: list[str]) -> SlopeGrid:
     """The grid for `copies` mirrors, each made of these `facets`, which are given in the mirror's own frame."""
-    status = source.file.stat()
     with located("surface_map"):
-        slopes, (x, y), unmeasured = _grid(source, _Design(facets), (status.st_mtime_ns, status.st_size))
+        slopes, (x, y), unmeasured = _grid(source, _Design(facets), stamp(source.file))
     if unmeasured > _NOTABLE_UNMEASURED:
         warnings.append(
             f"The surface map of {name} has no readings on {unmeasured:.0%} of the mirror; "
@@ -74,7 +74,7 @@ def measured_slopes(source: SurfaceMap, facets: Patches, copies: int, name: str,
 
 
 @lru_cache(maxsize=8)
-def _grid(source: SurfaceMap, design: _Design, _version: tuple[int, int]) -> tuple[Floats, Floats, float]:
+def _grid(source: SurfaceMap, design: _Design, _stamp: tuple[int, int]) -> tuple[Floats, Floats, float]:
     """The slopes at the nodes, the last node, and the share of the mirror that is far from any reading."""
     points = read_surface_points(**source.options)
     centres = design.facets.origins[:, :2]

@@ -6,7 +6,7 @@ import numpy as np
 
 from raytrace.arrays import Floats, Integers
 from raytrace.shapes.elements import Elements
-from raytrace.shapes.patches import Chart, Patches
+from raytrace.shapes.patches import Patches, SurfaceChart
 
 
 @dataclass(frozen=True)
@@ -30,4 +30,4 @@ class Triangles:
         points = self.elements.points[used] - self.origin
         low, high = points.min(axis=0, keepdims=True), points.max(axis=0, keepdims=True)
         quadric, radii = np.array([[0.0, 0, 0, 1, 0]]), np.zeros((1, 2))
-        return Patches(self.origin[None], np.eye(3)[None], quadric, low, high, radii, np.array([Chart.MESH]))
+        return Patches(self.origin[None], np.eye(3)[None], quadric, low, high, radii, np.array([SurfaceChart.MESH]))

@@ -6,13 +6,14 @@ import numpy as np
 from pydantic import BeforeValidator, Field, model_validator
 
 from raytrace.arrays import Floats
-from raytrace.scene.base import Count, Length, key_error
+from raytrace.scene.base import key_error
+from raytrace.scene.values import Count, Length, is_list
 from raytrace.shapes.frames import unit
 from raytrace.shapes.tubes import TOUCHING, TubeBank, Tubes, limit_tubes
 
 
 def _as_list(value: Any) -> Any:
-    return value if isinstance(value, list | tuple) else (value,)
+    return value if is_list(value) else (value,)
 
 
 _Rings = Annotated[

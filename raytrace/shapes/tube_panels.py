@@ -6,11 +6,13 @@ import numpy as np
 from pydantic import model_validator
 
 from raytrace.arrays import Floats
-from raytrace.scene.base import Count, Distance, Length, key_error
+from raytrace.scene.base import key_error
 from raytrace.scene.materials import MaterialReference
+from raytrace.scene.values import Count, Distance, Length
+from raytrace.shapes.building import Setting
 from raytrace.shapes.frames import NORTH, frame_about
 from raytrace.shapes.patches import Patches, rectangular
-from raytrace.shapes.surfaces import Setting, Surface
+from raytrace.shapes.surfaces import Surface
 from raytrace.shapes.tubes import TOUCHING, ParallelTubes, Tubes, centred, limit_tubes
 
 

@@ -7,12 +7,14 @@ import numpy as np
 from pydantic import model_validator
 
 from raytrace.arrays import Floats
-from raytrace.errors import InputError
-from raytrace.scene.base import Coordinate, Count, Distance, Length, Model, key_error
+from raytrace.errors import under_key
+from raytrace.scene.base import Model, key_error
 from raytrace.scene.objects import Bins
+from raytrace.scene.values import Coordinate, Count, Distance, Length
+from raytrace.shapes.building import Setting
 from raytrace.shapes.clearance import close_pair
 from raytrace.shapes.patches import Patches, circular, tube
-from raytrace.shapes.surfaces import Setting, Surface
+from raytrace.shapes.surfaces import Surface
 from raytrace.shapes.tubes import TOUCHING, ParallelTubes, Tubes, centred, limit_tubes
 
 MAX_FINS = 500_000
@@ -110,10 +112,8 @@ class TubeRows(ParallelTubes):
 
     def _build(self, name: str, setting: Setting) -> list[Surface]:
         surfaces = super()._build(name, setting)
-        try:
+        with under_key("fins"):
             return surfaces + (self._fin_surfaces(name, setting, self.fins) if self.fins else [])
-        except InputError as error:
-            raise InputError(f"fins.{error}") from None
 
     def _fin_surfaces(self, name: str, setting: Setting, fins: Fins) -> list[Surface]:
         """Tube by tube, and from inlet to outlet. Of a fin's two faces, that toward the inlet comes first."""

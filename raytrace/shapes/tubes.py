@@ -7,13 +7,15 @@ import numpy as np
 from pydantic import model_validator
 
 from raytrace.arrays import Floats, Integers
-from raytrace.scene.base import Direction, Length, Number, Point, key_error
+from raytrace.scene.base import key_error
 from raytrace.scene.materials import MaterialReference
 from raytrace.scene.objects import Bins
-from raytrace.shapes.frames import frame_about, turn_about_z, unit
+from raytrace.scene.values import Direction, Length, Number, Point
+from raytrace.shapes.building import Setting, Shape
+from raytrace.shapes.frames import turned_frame, unit
 from raytrace.shapes.patches import Patches, circular, revolved
 from raytrace.shapes.poses import Pose
-from raytrace.shapes.surfaces import Duty, Face, Setting, Shape, Surface, black
+from raytrace.shapes.surfaces import Duty, Face, Surface, black
 
 MAX_TUBES = 100_000
 TOUCHING = 1 - 1e-6
@@ -76,7 +78,7 @@ class TubeBank(Shape):
     @property
     def _frame(self) -> Floats:
         """For someone who faces the front, x runs to the right, y upward and z toward them."""
-        return turn_about_z(np.radians(self.rotation_deg)) @ frame_about(self.normal)
+        return turned_frame(self.normal, self.rotation_deg)
 
     def _pose(self, setting: Setting) -> Pose:
         return Pose(np.array(self.position), self._frame)

@@ -1,1 +1,1 @@
-"""Work that takes many traces: validation, for a start."""
+"""Work that takes many traces: optimisers, sweeps, fits, the year and validation."""

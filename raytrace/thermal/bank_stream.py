@@ -48,9 +48,6 @@ class BankStream(Stream):
         self._areas = np.concatenate([sheet.open_areas for sheet in rows.sheets])
         self._columns = np.concatenate([rows.columns(sheet) for sheet in rows.sheets])
 
-    def first_state(self) -> Floats:
-        return np.zeros(1)
-
     def _cells(self, temperatures: Floats, state: Floats, ranges: Ranges | None = None) -> _Cells:
         flow, diameter = self.mass_flow(state), self.rows.item.tube_diameter
         bulk = (temperatures[self.upstream] + temperatures[self.cells]) / 2
@@ -67,9 +64,6 @@ class BankStream(Stream):
         own = np.concatenate([self.inlet, self.cells, self.outlet])
         self.carry(balance, own, (own[:-1], own[1:], flow))
 
-    def improve(self, temperatures: Floats, state: Floats) -> Floats:
-        return np.array([self.better_flow(temperatures, state)])
-
     def result(
         self, temperatures: Floats, state: Floats, ranges: Ranges
     ) -> tuple[FlowResult, dict[str, dict[str, Floats]]]:
@@ -79,7 +73,7 @@ class BankStream(Stream):
         summary = self.summary(temperatures, state, float(drops.sum()))
         ranges.check("the cross flow's pressure drop over its pressure", drops.sum() / self.given_pressure, 0, 0.1)
         ends = temperatures[np.concatenate([self.inlet, self.cells])]
-        self.fluid.check_state(ends, summary.outlet_pressure)
+        self.check_fluid(ends, summary.outlet_pressure)
         table: Columns = {
             "column": np.arange(1, len(self.cells) + 1),
             "inlet_temperature_K": ends[:-1],

@@ -7,7 +7,7 @@ import numpy as np
 from raytrace.arrays import Floats, Integers
 from raytrace.errors import InputError
 from raytrace.shapes.elements import Elements
-from raytrace.shapes.patches import Chart
+from raytrace.shapes.patches import SurfaceChart
 from raytrace.shapes.surfaces import Surface
 
 _CLOSEST_CENTRES = 0.01
@@ -36,7 +36,7 @@ class Section(NamedTuple):
 def section_of(surface: Surface, thickness: float) -> Section:
     """Exact for a cylinder, whose wall lies behind its front; any other wall is taken as flat."""
     shapes = surface.geometry
-    if shapes.charts[0] != Chart.AXIAL or shapes.quadrics[:, 2:4].any():
+    if shapes.charts[0] != SurfaceChart.AXIAL or shapes.quadrics[:, 2:4].any():
         return Section(thickness, 1, (thickness / 2,) * 2, (thickness / 2,) * 2)
     front = shapes.radii[0, 1]
     back = front - np.sign(shapes.quadrics[0, 0]) * thickness
@@ -56,10 +56,10 @@ def neighbours(elements: Elements) -> tuple[Paths, Paths]:
         return Paths(none, none, np.empty(0)), _mesh_neighbours(elements)
     index = np.arange(len(elements)).reshape(grid.shape)
     corners = elements.points.reshape(len(index), grid.shape[1] + 1, grid.shape[2] + 1, 3)
-    pairs = grid.shape[2] - (grid.chart is Chart.CARTESIAN or grid.shape[2] == 1)
+    pairs = grid.shape[2] - (grid.chart is SurfaceChart.CARTESIAN or grid.shape[2] == 1)
     sides = np.linalg.norm(np.diff(corners[:, :, 1 : pairs + 1], axis=1), axis=-1)
     rims = np.linalg.norm(np.diff(corners[:, 1:-1], axis=2), axis=-1)
-    if grid.chart is not Chart.CARTESIAN:  # The rim is an arc, not its chord.
+    if grid.chart is not SurfaceChart.CARTESIAN:  # The rim is an arc, not its chord.
         across = (corners[:, 1:-1, :-1] - grid.origins[:, None, None]) @ grid.frames[:, None, :2].swapaxes(-1, -2)
         rims = np.linalg.norm(across, axis=-1) * 2 * np.pi / grid.shape[2]
     return (

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from raytrace.errors import InputError
+from raytrace.scene.convection import CavityConvection, ConstantConvection, Convection
 from raytrace.scene.objects import SceneObject
-from raytrace.scene.substances import CavityConvection, ConstantConvection, Convection
 from raytrace.shapes.cavities import CylindricalCavity, Sphere
 from raytrace.shapes.elements import grid_elements
 from raytrace.shapes.surfaces import Surface

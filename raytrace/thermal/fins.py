@@ -10,6 +10,7 @@ from scipy.special import i0e, i1e, k0e, k1e
 from raytrace.arrays import Floats, Integers
 from raytrace.shapes.elements import Elements
 from raytrace.shapes.tube_rows import TubeRows
+from raytrace.shapes.tubes import centred
 
 _LEAST_COEFFICIENT = 0.1
 
@@ -66,7 +67,7 @@ def fin_nodes(rows: TubeRows, tubes: Elements, faces: Elements, tips: Elements) 
     assert fins and tubes.grid and faces.grid
     (count, along, around), sectors = tubes.grid.shape, faces.grid.shape[2]
     per_tube = rows._fins_per_tube
-    heights = rows.tube_length / 2 + (np.arange(per_tube) - (per_tube - 1) / 2) * fins.pitch
+    heights = rows.tube_length / 2 + centred(per_tube, fins.pitch)
     lengths, ring_of_fin, fins_in_ring = np.unique(
         (heights / rows.tube_length * along + 1e-9).astype(int), return_inverse=True, return_counts=True
     )

@@ -67,9 +67,6 @@ class JetStream(Stream):
         # Between concentric grey surfaces.
         self._exchange = SIGMA * self._areas * inner * outer / (outer + inner * (1 - outer) / ratios[rings])
 
-    def first_state(self) -> Floats:
-        return np.zeros(1)
-
     def _films(self, temperatures: Floats, state: Floats, ranges: Ranges | None = None) -> _Films:
         keys, passage, flow = self.keys, self.passage, self.mass_flow(state)
         bulk = (temperatures[self._before] + temperatures[self._after]) / 2
@@ -95,9 +92,6 @@ class JetStream(Stream):
         balance.link(self._backs, self._casing[at], self._exchange * (back**2 + casing**2) * (back + casing))
         self.carry(balance, self._chain, (self._chain[:-1], self._chain[1:], np.array([self.mass_flow(state)])))
 
-    def improve(self, temperatures: Floats, state: Floats) -> Floats:
-        return np.array([self.better_flow(temperatures, state)])
-
     def _pressure_drop(self, flow: float, friction: float) -> float:
         """The nozzles' drop depends on the inlet's density, and so on itself if the outlet's pressure is given."""
         area, drop = nozzle_area(self.keys.nozzle_diameter, self.keys.nozzle_count), friction
@@ -112,7 +106,7 @@ class JetStream(Stream):
         keys, passage, films = self.keys, self.passage, self._films(temperatures, state, ranges)
         drop = self._pressure_drop(self.mass_flow(state), float(films.friction_drops.sum()))
         summary = self.summary(temperatures, state, drop)
-        self.check_fluid(temperatures[self._chain], np.full(len(self._chain), summary.outlet_pressure))
+        self.check_fluid(temperatures[self._chain], summary.outlet_pressure)
         ranges.check(
             "the jets' distance over their diameter", keys.nozzle_distance / keys.nozzle_diameter, *JET_DISTANCE
         )

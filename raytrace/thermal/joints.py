@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from raytrace.arrays import Floats, Integers
-from raytrace.shapes.patches import Chart
+from raytrace.shapes.patches import SurfaceChart
 from raytrace.thermal.network import Balance, Part
 from raytrace.thermal.walls import Sheet
 
@@ -75,7 +75,7 @@ def joints_of(sheets: Sequence[Sheet]) -> list[Joint]:
 
 def _rims(sheet: Sheet) -> Iterator[_Rim]:
     elements, grid = sheet.surface.elements, sheet.surface.elements.grid
-    if sheet.back is sheet.front or grid is None or grid.chart is Chart.CARTESIAN or grid.shape[0] > 1:
+    if sheet.back is sheet.front or grid is None or grid.chart is SurfaceChart.CARTESIAN or grid.shape[0] > 1:
         return
     index, corners = np.arange(len(elements)).reshape(grid.shape[1:]), elements.points.reshape(grid.shape[1] + 1, -1, 3)
     origin, frame = grid.origins[0], grid.frames[0]

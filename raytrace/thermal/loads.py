@@ -7,18 +7,15 @@ from scipy.spatial import KDTree
 
 from raytrace.arrays import Floats, Integers
 from raytrace.errors import InputError, located, suggestion
-from raytrace.inputs.measurements import COORDINATES
+from raytrace.inputs.places import PLACE_COLUMNS
 from raytrace.inputs.tables import Column, Table, read_table
+from raytrace.results.places import WORLD_AXES, check_coordinates, own_coordinates
 from raytrace.results.tessellation import tessellate
 from raytrace.scene.heat_loads import FluxTable, Load, PanelLoad
 from raytrace.shapes.elements import Elements
-from raytrace.shapes.patches import Chart
 from raytrace.shapes.surfaces import Surface
 
 _SIDES = ("front", "back")
-_WORLD = ("x", "y", "z")
-_FLAT = (("x", "y"), ("x",), ("y",), ("radius",), ("radius", "angle"))
-_OWN = {Chart.CARTESIAN: _FLAT, Chart.POLAR: _FLAT, Chart.AXIAL: (("z",), ("angle",), ("z", "angle"))}
 _FLUX = ("absorbed heat flux", "heat flux", "flux density", "load", "q")
 _MOST_ROWS = 2_000_000
 _SAMPLES_PER_ROW = 16
@@ -42,9 +39,9 @@ def stated_load(load: Load, surface: Surface) -> Floats:
     with located("load"):
         source = load if isinstance(load, FluxTable) else _table_of(load.surfaces, surface.name)
         table, flux = _read(source)
-        given = tuple(key for key in (*_WORLD, "radius", "angle") if key in table)
-        if given[:3] == _WORLD:
-            given = _WORLD
+        given = tuple(key for key in (*WORLD_AXES, "radius", "angle") if key in table)
+        if given[:3] == WORLD_AXES:
+            given = WORLD_AXES
             if (rows := _own_rows(np.column_stack([table[axis] for axis in given]), elements)) is not None:
                 return flux[:, rows]
         with located(table.source):
@@ -60,7 +57,7 @@ def _table_of(tables: dict[str, Path], name: str) -> FluxTable:
 def _read(source: FluxTable) -> tuple[Table, Floats]:
     """The table, and its flux by side and row."""
     columns = [
-        *COORDINATES,
+        *PLACE_COLUMNS,
         Column("area", ("element area", "cell area", "face area"), "m2", required=False),
         Column("absorbed flux", ("flux", *_FLUX), "W/m2", required=False),
         *(Column(f"absorbed flux {side}", (f"flux {side}", f"{side} flux"), "W/m2", required=False) for side in _SIDES),
@@ -74,10 +71,9 @@ def _read(source: FluxTable) -> tuple[Table, Floats]:
             'such as "x [mm], y [mm], flux [kW/m2]"'
         )
     for name, values in table.columns.items():
-        if not np.isfinite(values).all():
-            raise InputError(f"{table.place(int(np.isfinite(values).argmin()))}: {name}: the cell holds no number")
-        if name.startswith(("absorbed", "area", "radius")) and values.min() < 0:
-            raise InputError(f"{table.place(int(values.argmin()))}: {name}: must not be negative")
+        table.refuse(~np.isfinite(values), f"{name}: the cell holds no number")
+        if name.startswith(("absorbed", "area", "radius")):
+            table.refuse(values < 0, f"{name}: must not be negative")
     if by_side and source.side:
         raise InputError(f"side: has no effect, since the columns of {table.source} name their sides")
     flux = np.array([table.columns.get(name, np.zeros(len(table))) for name in sided])
@@ -86,9 +82,7 @@ def _read(source: FluxTable) -> tuple[Table, Floats]:
     elif "absorbed flux" in table:
         # Someone who has scaled only one of the columns must not get the other.
         wrong = np.abs(table["absorbed flux"] - flux.sum(0)) > 1e-3 * flux.max()
-        if wrong.any():
-            place = table.place(int(wrong.argmax()))
-            raise InputError(f"{place}: the absorbed flux is not the sum of its sides; remove the columns not meant")
+        table.refuse(wrong, "the absorbed flux is not the sum of its sides; remove the columns not meant")
     return table, flux
 
 
@@ -106,12 +100,13 @@ def _own_rows(points: Floats, elements: Elements) -> Integers | None:
 def _mapped(table: Table, flux: Floats, given: tuple[str, ...], surface: Surface) -> Floats:
     """The mean over each element of the flux at the nearest row, or for a profile, between the nearest two."""
     elements = surface.elements
-    own = _OWN[elements.grid.chart] if elements.grid else ()
-    if given != _WORLD and given not in own:
-        choices = "; ".join([*map(", ".join, own), "world x, y, z"])
-        raise InputError(f"{', '.join(given) or 'a flux alone'} gives no place on {surface.name}; use: {choices}")
+    check_coordinates(given, own_coordinates(elements.grid), surface.name)
     samples, owners, shares = _samples(elements, _SAMPLES_PER_ROW * max(len(table), len(elements)))
-    at = dict(zip(_WORLD, samples.T, strict=True)) if given == _WORLD else _own_coordinates(samples, owners, elements)
+    at = (
+        dict(zip(WORLD_AXES, samples.T, strict=True))
+        if given == WORLD_AXES
+        else _in_own_frames(samples, owners, elements)
+    )
     radius = float(at["radius"].mean()) if "radius" in at else 0.0
     places, points = (_embedded({key: columns[key] for key in given}, radius) for columns in (at, table.columns))
     rows = _nearest_rows(points, places, shares * elements.areas[owners], surface.name)
@@ -124,7 +119,7 @@ def _mapped(table: Table, flux: Floats, given: tuple[str, ...], surface: Surface
     means = np.array([np.bincount(owners, shares * side, len(elements)) for side in values])
     if "area" not in table:
         return means
-    pieces = elements.grid.shape[0] if elements.grid and given != _WORLD else 1
+    pieces = elements.grid.shape[0] if elements.grid and given != WORLD_AXES else 1
     return _with_power_of(table, flux, means, elements, pieces, surface.name)
 
 
@@ -150,7 +145,7 @@ def _samples(elements: Elements, count: int) -> tuple[Floats, Integers, Floats]:
     return corners.mean(1), owners, shares
 
 
-def _own_coordinates(points: Floats, owners: Integers, elements: Elements) -> dict[str, Floats]:
+def _in_own_frames(points: Floats, owners: Integers, elements: Elements) -> dict[str, Floats]:
     """In the frame of the piece that each point lies on."""
     grid = elements.grid
     assert grid

@@ -7,9 +7,9 @@ from scipy.interpolate import RegularGridInterpolator
 
 from raytrace.arrays import Floats
 from raytrace.errors import InputError, located
-from raytrace.inputs.measurements import COORDINATES
+from raytrace.inputs.places import PLACE_COLUMNS
 from raytrace.inputs.tables import Column, read_table
-from raytrace.scene.base import TableFile
+from raytrace.scene.file_keys import TableFile
 from raytrace.scene.heat_loads import Burners, PanelLoad, StatedSunlight, each_load
 from raytrace.scene.materials import Diffuse
 from raytrace.scene.objects import SceneObject
@@ -120,12 +120,11 @@ def _profile(load: PanelLoad, x: Floats, y: Floats) -> Floats:
 def _tabulated(source: TableFile, x: Floats, y: Floats) -> Floats:
     """Linear between the rows, and constant for up to one step past the last."""
     flux_column = Column("incident flux", ("flux", "flux density", "irradiance", "q"), "W/m2")
-    table = read_table(columns=[*(c for c in COORDINATES if c.name in ("x", "y")), flux_column], **source.options)
+    table = read_table(columns=[*PLACE_COLUMNS[:2], flux_column], **source.options)
     if not table.headings or "y" not in table:
         raise InputError(f'{table.source}: needs a header such as "y [m], flux [kW/m2]", with y along the tubes')
     flux = table["incident flux"]
-    if (wrong := ~np.isfinite(sum(table.columns.values())) | (flux < 0)).any():
-        raise InputError(f"{table.place(int(np.argmax(wrong)))}: needs numbers, and a flux of zero or more")
+    table.refuse(~np.isfinite(sum(table.columns.values())) | (flux < 0), "needs numbers, and a flux of zero or more")
     places = {key: at for key, at in (("x", x), ("y", y)) if key in table}
     axes, indices = zip(*(np.unique(table[key], return_inverse=True) for key in places), strict=True)
     shape = tuple(map(len, axes))

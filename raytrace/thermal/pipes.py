@@ -5,7 +5,7 @@ from numpy.typing import ArrayLike
 
 from raytrace.arrays import Floats
 from raytrace.errors import InputError
-from raytrace.scene.substances import WireCoil
+from raytrace.scene.thermal import WireCoil
 from raytrace.thermal.ranges import Ranges
 
 LAMINAR_NUSSELT = 48 / 11
@@ -17,6 +17,13 @@ COIL_PITCH = (0.35, 2.5)
 """The wire coil's correlation holds for these diameters of wire and pitches, over the bore."""
 COIL_REYNOLDS = (6e3, 1e5)
 COIL_PRANDTL = (0.6, 0.8)
+
+
+def check_opening(bore: float, roughness: float, coil: WireCoil | None) -> None:
+    """Refuse a coil or a roughness that would close the `bore` [m]."""
+    for key, height in (("wire_coil.diameter", coil.diameter if coil else 0), ("roughness", roughness)):
+        if 2 * height >= bore:
+            raise InputError(f"{key}: {height:g} m leaves no opening in a bore of {bore:g} m")
 
 
 def pipe_flow(
@@ -33,16 +40,13 @@ def pipe_flow(
     Laminar up to Re = 2300. From there both run linearly to their turbulent values at Re = 10,000, or with a coil
     at 6,000.
     """
+    check_opening(diameter, roughness, coil)
     re, pr = np.broadcast_arrays(np.maximum(np.abs(reynolds), 1e-12), np.asarray(prandtl, float))
     onset = COIL_REYNOLDS[0] if coil else TURBULENT_REYNOLDS
     turbulent = np.maximum(re, onset)
     if coil:
-        if 2 * coil.diameter >= diameter:
-            raise InputError(f"wire_coil.diameter: {coil.diameter:g} m leaves no opening in a bore of {diameter:g} m")
         nusselt, friction = wire_coil(turbulent, coil.diameter / diameter, coil.pitch / diameter)
     else:
-        if 2 * roughness >= diameter:
-            raise InputError(f"roughness: {roughness:g} m leaves no opening in a bore of {diameter:g} m")
         nusselt, friction = _plain(turbulent, pr, roughness / diameter)
         nusselt = nusselt * (1 + (diameter / length) ** (2 / 3))
     if ranges is not None and coil:

@@ -5,6 +5,8 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
+from raytrace.errors import sentence
+
 _ROUNDING = 1e-9
 
 
@@ -31,9 +33,5 @@ class Ranges:
             self._worst[what] = by, f"{what} reaches {worst:.5g}{unit}, {place}{unit}"
 
     def warnings(self) -> list[str]:
-        """One line for each quantity."""
-        return [line for _, line in self._worst.values()]
-
-    def sentences(self) -> list[str]:
-        """Those lines, as a result's warnings."""
-        return [f"{line[0].upper()}{line[1:]}." for line in self.warnings()]
+        """One sentence for each quantity."""
+        return [sentence(line) for _, line in self._worst.values()]

@@ -114,5 +114,5 @@ def _solve(model: ThermalModel, radiation: Radiation, reflected: float) -> Therm
         conduction=float(sum(sheet.conducted(temperatures).sum() for sheet in model.sheets)),
         radiation_by_surface=escaping,
     )
-    warnings += ranges.sentences()
+    warnings += ranges.warnings()
     return ThermalResult(ledger, ledger.absorbed + reflected, flows, walls, findings, warnings)

@@ -67,6 +67,12 @@ class Stream(Part):
             load = sum(sheet.loads.sum() for sheet in assembly.sheets.values())
             self._first_flow = max(0.8 * load, 1.0) / self._wanted_rise
 
+    def first_state(self) -> Floats:
+        return np.zeros(1)
+
+    def improve(self, temperatures: Floats, state: Floats) -> Floats:
+        return np.array([self.better_flow(temperatures, state)])
+
     def mass_flow(self, state: Floats) -> float:
         """[kg/s]"""
         return float(self._first_flow * np.exp(np.clip(state[0] / PER_LOG, np.log(_VANISHING) - 1, 20)))
@@ -86,7 +92,7 @@ class Stream(Part):
                 f"flow, the outlet gets to {temperatures[self.outlet[0]] - ZERO_CELSIUS:.0f} °C"
             )
 
-    def check_fluid(self, temperatures: Floats, pressures: Floats) -> None:
+    def check_fluid(self, temperatures: Floats, pressures: Floats | float) -> None:
         """Refuse a solution in which the fluid boils, freezes or decomposes."""
         with located("fluid"):
             self.fluid.check_state(temperatures, pressures)

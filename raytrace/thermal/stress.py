@@ -145,5 +145,5 @@ def with_stress(result: ThermalResult, banks: list[StressedTubes]) -> ThermalRes
         result,
         walls={name: values | added.get(name, {}) for name, values in result.walls.items()},
         findings=result.findings | findings,
-        warnings=[*result.warnings, *warnings, *ranges.sentences()],
+        warnings=[*result.warnings, *warnings, *ranges.warnings()],
     )

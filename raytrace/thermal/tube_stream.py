@@ -14,7 +14,7 @@ from raytrace.shapes.tubes import TubeBank
 from raytrace.thermal.circuit import circuit_of, levelled
 from raytrace.thermal.fluids import Properties
 from raytrace.thermal.network import Balance, bulk_lean
-from raytrace.thermal.pipes import dittus_boelter, pipe_flow
+from raytrace.thermal.pipes import check_opening, dittus_boelter, pipe_flow
 from raytrace.thermal.ranges import Ranges
 from raytrace.thermal.streams import PER_LOG, Assembly, Stream
 
@@ -58,10 +58,7 @@ class TubeStream(Stream):
             raise InputError(f"through: {keys.through} needs a wall_thickness, and thermal.walls.{keys.through}.solid")
         assembly.claim_back(self.sheet)
         self.bore, self.length = bank.tube_diameter - 2 * bank.wall_thickness, bank.tube_length
-        if keys.wire_coil and 2 * keys.wire_coil.diameter >= self.bore:
-            raise InputError(f"wire_coil.diameter: must be less than half the bore, {self.bore:g} m")
-        if 2 * keys.roughness >= self.bore:
-            raise InputError(f"roughness: must be less than half the bore, {self.bore:g} m")
+        check_opening(self.bore, keys.roughness, keys.wire_coil)
         self.groups = bank._tubes().groups
         self.circuit = circuit_of(keys, self.groups)
         self.shape = tubes, lengths, _ = grid.shape

@@ -16,7 +16,7 @@ from raytrace.engine.watcher import Watcher
 from raytrace.errors import InputError
 from raytrace.scene.materials import Diffuse
 from raytrace.shapes.frames import to_local
-from raytrace.shapes.patches import Chart
+from raytrace.shapes.patches import SurfaceChart
 from raytrace.shapes.plant import Plant
 from raytrace.shapes.surfaces import Duty, Face, Surface, black
 
@@ -190,7 +190,7 @@ def _areas_of(surface: Surface) -> tuple[Records, Integers, Floats]:
     piece, v, u = np.indices(grid.shape).reshape(3, -1)
     u_edges, v_edges = (
         (edges - edges[:, :1]) / (edges[:, -1:] - edges[:, :1])
-        for edges in (grid.u_edges, grid.v_edges ** (2 if grid.chart is Chart.POLAR else 1))
+        for edges in (grid.u_edges, grid.v_edges ** (2 if grid.chart is SurfaceChart.POLAR else 1))
     )
     table = np.zeros(len(piece), AREA)
     table["face"] = piece

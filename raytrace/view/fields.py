@@ -62,7 +62,7 @@ def error_field(surface: FluxMap) -> Field:
     return Field(errors / size, f"standard error [{unit}]", finding, (0, errors.max() / size or 1))
 
 
-def stated_load(result: TraceResult, name: str) -> Floats | None:
+def whole_load(result: TraceResult, name: str) -> Floats | None:
     """The whole load [W/m²] on a wall, if that is not just the light traced to it."""
     surface, load = result.surfaces[name], wall_values(result, name).get("load")
     areas = surface.elements.areas
@@ -70,7 +70,7 @@ def stated_load(result: TraceResult, name: str) -> Floats | None:
 
 
 def load_field(load: Floats) -> Field:
-    """A `stated_load`, on a scale from zero as a flux is."""
+    """A `whole_load`, on a scale from zero as a flux is."""
     _, unit, values = as_shown("load", load)
     finding = f"peak {values.max():.4g} {unit}, with the load that is stated or modelled"
     return Field(values, f"absorbed load [{unit}]", finding, colour_limits(np.append(values, 0)))

@@ -16,7 +16,7 @@ from raytrace.results.result import TraceResult, wall_values
 from raytrace.studies.outcome import StudyOutcome
 from raytrace.view.charts import chart_figure
 from raytrace.view.field_map import EFFICIENCY, field_map_figure, field_terms
-from raytrace.view.fields import PICTURED, error_field, load_field, stated_load, wall_field
+from raytrace.view.fields import PICTURED, error_field, load_field, wall_field, whole_load
 from raytrace.view.flow_charts import ALONG, along_chart
 from raytrace.view.flux_map import field_figure, flux_figure
 from raytrace.view.profile_charts import profile_chart, profile_coordinates
@@ -62,7 +62,7 @@ def study_figures(study: StudyOutcome) -> dict[str, Drawing]:
 
 def surface_figure(result: TraceResult, name: str) -> Figure:
     """The flux map; or where no ray heats the surface, the map of the load that the scene states."""
-    surface, load = result.surfaces[name], stated_load(result, name)
+    surface, load = result.surfaces[name], whole_load(result, name)
     return flux_figure(surface) if load is None or surface.flux().any() else field_figure(surface, load_field(load))
 
 
@@ -72,7 +72,7 @@ def _named(figures: list[tuple[str, Drawing]], taken: Iterable[str]) -> dict[str
 
 
 def _details(result: TraceResult, surface: FluxMap) -> Iterator[tuple[str, Drawing]]:
-    load, is_lit = stated_load(result, surface.name), surface.flux().any()
+    load, is_lit = whole_load(result, surface.name), surface.flux().any()
     if is_lit:
         yield "error", partial(field_figure, surface, error_field(surface))
     if is_lit and load is not None:

@@ -6,7 +6,7 @@ import numpy as np
 
 from raytrace.arrays import Floats
 from raytrace.shapes.elements import Elements, Grid
-from raytrace.shapes.patches import Chart
+from raytrace.shapes.patches import SurfaceChart
 from raytrace.view.wording import direction_text
 
 _MOST_BINS = 800
@@ -43,9 +43,9 @@ def flatten(elements: Elements, values: Floats) -> Sheet:
     grid, values = _coarsened(joined(elements.grid), values, elements.areas)
     if (run := _coaxial_run(grid)) >= _LEAST_STACK:
         return _stacked(grid, values, run)
-    if grid.chart is Chart.AXIAL and len(values) > 1:
+    if grid.chart is SurfaceChart.AXIAL and len(values) > 1:
         return _abreast(values, grid.v_edges, "")
-    if grid.chart is Chart.AXIAL:
+    if grid.chart is SurfaceChart.AXIAL:
         pieces = _unrolled(grid, values, elements)
         if elements.grid.shape[0] > 1:
             pieces = replace(pieces, view=f"{pieces.view}; at its mean radius")
@@ -59,7 +59,7 @@ def flatten(elements: Elements, values: Floats) -> Sheet:
 def joined(grid: Grid) -> Grid:
     """Rings that continue each other along one axis, as a secondary's segments do, as one piece."""
     count = grid.shape[0]
-    if grid.chart is not Chart.AXIAL or count == 1 or _coaxial_run(grid) < count:
+    if grid.chart is not SurfaceChart.AXIAL or count == 1 or _coaxial_run(grid) < count:
         return grid
     edges = grid.v_edges + ((grid.origins - grid.origins[0]) @ grid.frames[0, 2])[:, None]
     if not np.allclose(edges[1:, 0], edges[:-1, -1], rtol=0, atol=1e-6 * np.ptp(edges)):
@@ -83,7 +83,7 @@ def _face_on(grid: Grid, values: Floats, normal: Floats) -> Sheet:
     """Each piece seen along its z axis. Like `_unrolled`, it gives arrays that start with the piece."""
     right, up, toward = grid.frames[0]
     hand = 1 if normal @ toward > 0 else -1
-    if grid.chart is Chart.POLAR:
+    if grid.chart is SurfaceChart.POLAR:
         # Sectors are drawn with straight sides, so wide ones are split until the rim looks round.
         splits = -(-max(_ROUND_STEPS // len(values), 24) // values.shape[2])
         values = np.repeat(values, splits, axis=2)
@@ -135,7 +135,7 @@ def _slit_on_dim_side(angles: Floats, values: Floats, north: float) -> tuple[Flo
 
 def _coaxial_run(grid: Grid) -> int:
     """How many round pieces in turn share an axis, as the fins of a tube do; 1 unless all runs are alike."""
-    if grid.chart is Chart.CARTESIAN:
+    if grid.chart is SurfaceChart.CARTESIAN:
         return 1
     steps = np.einsum("pij,pj->pi", grid.frames[:-1], np.diff(grid.origins, axis=0))
     follows = np.hypot(steps[:, 0], steps[:, 1]) < 1e-3 * steps[:, 2]
@@ -145,7 +145,7 @@ def _coaxial_run(grid: Grid) -> int:
 
 def _stacked(grid: Grid, values: Floats, run: int) -> Sheet:
     """Fins as a skin on their tubes: each piece is one line of it, averaged from root to tip."""
-    weights = np.diff(grid.v_edges[0] ** (2 if grid.chart is Chart.POLAR else 1))
+    weights = np.diff(grid.v_edges[0] ** (2 if grid.chart is SurfaceChart.POLAR else 1))
     lines = np.average(values, axis=1, weights=weights).reshape(-1, run, values.shape[2])
     span = float(np.linalg.norm(grid.origins[run - 1] - grid.origins[0])) * run / (run - 1)
     edges = np.tile(np.linspace(0, span, run + 1), (len(lines), 1))

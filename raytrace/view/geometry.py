@@ -1,36 +1,20 @@
-"""A plant's surfaces and a sample of its rays as plain arrays, for any renderer. Lengths are in metres."""
+"""A plant's surfaces as plain arrays, for any renderer. Lengths are in metres."""
 
 from dataclasses import dataclass
-from typing import Literal
 
 import numpy as np
 
-from raytrace.arrays import Booleans, Floats, Integers, Records
-from raytrace.engine import records
-from raytrace.engine.watcher import Watcher
+from raytrace.arrays import Floats, Integers
+from raytrace.scene.objects import Role
 from raytrace.shapes.elements import grid_elements
-from raytrace.shapes.patches import Chart, Patches
+from raytrace.shapes.patches import Patches, SurfaceChart
 from raytrace.shapes.plant import Plant
-from raytrace.shapes.surfaces import Duty, Surface
+from raytrace.shapes.surfaces import Surface
 
-DrawnRole = Literal["receiver", "optic", "structure", "probe"]
-FATES = {
-    "absorbed": "#e69f00",
-    "shaded": "#000000",
-    "blocked": "#d7191c",
-    "spilled": "#0072b2",
-    "lost in optics": "#009e73",
-}
-"""How a ray's path ends, and its colour. An absorbed one is followed to the first receiver that it meets."""
-
-_ROLES: dict[Duty, DrawnRole] = {Duty.RECEIVER: "receiver", Duty.OPTIC: "optic", Duty.PROBE: "probe"}
-_FATE_OF_TERM = {records.ABSORBED: 0, records.SHADING: 1, records.BLOCKING: 2, records.SPILLAGE: 3}
 _CELLS = 30_000
 """For one surface, unless its patches need more at their coarsest."""
 _SAG = 0.002
 """Of a patch's size: how far a cell may lie from the true surface."""
-_ENDLESS = 0.25
-"""Of the plant's size: the length drawn of sunlight on its way in, and of a miss beyond the receiver."""
 
 
 @dataclass(frozen=True)
@@ -38,7 +22,7 @@ class Drawn:
     """All patches of one surface as one mesh, in world coordinates."""
 
     name: str
-    role: DrawnRole
+    role: Role
     points: Floats
     cells: Integers
     """Four indices into `points` per cell, anticlockwise seen from the front. A triangle's last is -1."""
@@ -46,70 +30,10 @@ class Drawn:
     """Of a surface of collectors: each cell's row in a result's `sources`."""
 
 
-@dataclass(frozen=True)
-class RayPaths:
-    """Straight segments, each running the way that the light does."""
-
-    starts: Floats
-    ends: Floats
-    fates: Integers
-    """Of each segment's ray: its place in `FATES`."""
-    rays: Integers
-    """The number of each segment's ray, from 0."""
-
-
 def plant_meshes(plant: Plant) -> list[Drawn]:
     """One mesh for each surface, as coarse as the shape and the number of its patches allow."""
     first_rows = _first_ledger_rows(plant)
     return [_drawn(surface, first_rows.get(surface.name)) for surface in plant.surfaces]
-
-
-def plant_bounds(plant: Plant) -> Floats:
-    """The lowest and the highest corner of a box around all surfaces and lamps."""
-    corners = [corner for surface in plant.surfaces for corner in surface.geometry.bounds()]
-    points = np.concatenate(corners + [lights.origins for lights in plant.lights])
-    return np.array([points.min(axis=0), points.max(axis=0)])
-
-
-def ray_paths(plant: Plant, rays: int, watcher: Watcher | None = None) -> RayPaths:
-    """The paths of at most so many rays. Those that carry no light are left out."""
-    if not rays or not (plant.dni or plant.lights):
-        return RayPaths(np.empty((0, 3)), np.empty((0, 3)), np.empty(0, int), np.empty(0, int))
-    from raytrace.engine.paths import trace_legs  # Loads numba.
-
-    legs, sources = trace_legs(plant, rays, watcher)
-    # Shade on what collects nothing, such as the inside of a cavity, is no loss.
-    no_loss = (legs["term"] == records.SHADING) & (sources.apertures[legs["source"]] == 0)
-    legs = legs[(legs["power"] > 0) & ~no_loss]
-    legs = legs[np.lexsort((legs["bounces"], -legs["toward_sun"], legs["ray"], legs["source"]))]
-    _, first, numbers = np.unique(legs[["source", "ray"]], return_index=True, return_inverse=True)
-
-    outcomes = np.full(records.UNDECIDED + 1, len(FATES) - 1)
-    outcomes[list(_FATE_OF_TERM)] = list(_FATE_OF_TERM.values())
-    # Sunlight on the back of a mirror is spilled, as in the ledger.
-    stray = (legs["toward_sun"] != 0) & np.isin(legs["term"], (records.BLOCKING, records.UNDECIDED))
-    outcome = outcomes[np.where(stray, records.SPILLAGE, legs["term"])]
-    decides = outcome < len(FATES) - 1
-    earlier: Integers = np.cumsum(decides) - decides
-    kept: Booleans = earlier == earlier[first][numbers]
-    fates = np.full(len(first), len(FATES) - 1)
-    fates[numbers[kept & decides]] = outcome[kept & decides]
-    return RayPaths(*_segments(plant, legs[kept]), fates[numbers[kept]], numbers[kept])
-
-
-def _segments(plant: Plant, legs: Records) -> tuple[Floats, Floats]:
-    bounds = plant_bounds(plant)
-    targets = [np.mean(s.geometry.bounds(), axis=(0, 1)) for s in plant.surfaces if s.front.duty is Duty.RECEIVER]
-    extra = _ENDLESS * np.ptp(bounds, axis=0).max()
-    starts, directions, lengths = legs["start"], legs["direction"], legs["length"].astype(float)
-    target = np.mean(targets or bounds, axis=0)
-    abreast = np.maximum(np.einsum("ij,ij->i", target - starts, directions), 0)
-    met = np.isfinite(lengths)
-    # A leg toward the sun is drawn from the sky down to its face, or to what shades that.
-    from_sun = legs["toward_sun"] != 0
-    stop = np.where(from_sun, np.where(met, lengths, 0), np.where(met, lengths, abreast + extra / 2))
-    begin = np.where(from_sun, stop + extra, 0)
-    return starts + begin[:, None] * directions, starts + stop[:, None] * directions
 
 
 def _first_ledger_rows(plant: Plant) -> dict[str, int]:
@@ -127,7 +51,7 @@ def _drawn(surface: Surface, first_row: int | None) -> Drawn:
     sources = None
     if surface.collectors and first_row is not None:
         sources = first_row + np.arange(len(elements)) * len(surface.collectors.positions) // len(elements)
-    return Drawn(surface.name, _ROLES.get(surface.front.duty, "structure"), elements.points, elements.cells, sources)
+    return Drawn(surface.name, surface.role, elements.points, elements.cells, sources)
 
 
 def _divisions(patches: Patches) -> tuple[int, int]:
@@ -141,7 +65,7 @@ def _divisions(patches: Patches) -> tuple[int, int]:
         squared = np.maximum((chord**2).sum(axis=1), 1e-30)
         sag = np.linalg.norm(np.cross(centre - start, chord), axis=1) / squared
         counts.append(int(np.clip(np.ceil(np.sqrt(sag.max() / _SAG)), 1, 24)))
-    is_round = patches.charts[0] != Chart.CARTESIAN
+    is_round = patches.charts[0] != SurfaceChart.CARTESIAN
     across, along = 48 if is_round else counts[0], counts[1]
     excess = max(1, len(patches) * across * along / _CELLS)
     along = max(int(along / np.sqrt(excess)), 1)

@@ -4,9 +4,8 @@ import numpy as np
 import pyvista as pv
 
 from raytrace.arrays import Floats, Integers
-from raytrace.errors import InputError, suggestion
 from raytrace.results.flux import QUANTITIES
-from raytrace.results.result import TraceResult, wall_values
+from raytrace.results.result import TraceResult, flux_map_of, wall_values
 
 
 def polygons(points: Floats, cells: Integers) -> pv.PolyData:
@@ -24,9 +23,7 @@ def lines(starts: Floats, ends: Floats) -> pv.PolyData:
 
 def surface_data(result: TraceResult, name: str) -> pv.PolyData:
     """A surface's elements in world coordinates, with its flux and thermal values as cell data in SI units."""
-    if name not in result.surfaces:
-        raise InputError(f"surface: there is no flux map of {name!r}; {suggestion(name, result.surfaces)}")
-    surface = result.surfaces[name]
+    surface = flux_map_of(result, name)
     data = polygons(surface.elements.points, surface.elements.cells)
     values = {"area": surface.elements.areas}
     for quantity in QUANTITIES:

@@ -8,9 +8,9 @@ import pyvista as pv
 from raytrace.arrays import Floats
 from raytrace.shapes.frames import unit
 from raytrace.shapes.plant import Plant
-from raytrace.view.geometry import FATES, RayPaths
 from raytrace.view.panels import Panel
 from raytrace.view.polydata import lines
+from raytrace.view.ray_paths import FATES, RayPaths
 from raytrace.view.staging import Stage, cell_vectors
 
 ROLE_COLOURS = {"receiver": "#b5654a", "optic": "#6fa8cf", "structure": "#9a9a9a", "probe": "#2a8f8f"}

@@ -12,12 +12,14 @@ from vtkmodules.vtkRenderingCore import vtkCellPicker
 
 from raytrace.errors import InputError, suggestion
 from raytrace.results.result import TraceResult
+from raytrace.scene.sun import sky_direction
 from raytrace.shapes.frames import UP, frame_about, unit
 from raytrace.shapes.plant import Plant
 from raytrace.view import props
 from raytrace.view.colourings import collector_colourings, collector_text, element_colourings, element_text, place_text
-from raytrace.view.geometry import FATES, RayPaths
+from raytrace.view.flux_map import COLOURS
 from raytrace.view.panels import LINE_HEIGHT, Label, Panel
+from raytrace.view.ray_paths import FATES, RayPaths
 from raytrace.view.staging import set_stage, surroundings
 from raytrace.view.wording import direction_text
 
@@ -66,7 +68,7 @@ class Window:
             shape=(1, 3), off_screen=not on_screen, window_size=_SIZE, border=False, title="Heliotrace", notebook=False
         )
         self.plotter.set_background("white")
-        self.whole, self.close = Panel(self.plotter, 0, "viridis"), Panel(self.plotter, 1, "inferno")
+        self.whole, self.close = Panel(self.plotter, 0, "viridis"), Panel(self.plotter, 1, COLOURS)
         self._furnish(paths, mapped)
         footer = self.plotter.renderers[2]
         footer.SetViewport(0, 0, 1, _FOOTER)
@@ -138,10 +140,7 @@ class Window:
         if self._shares and not self._rays:  # From near the sun, no mirror that tracks it is seen edge-on.
             far = unit(self._plant.sun + 0.3 * UP + 0.3 * frame_about(self._plant.sun)[0])
         if self._look_from:
-            azimuth, elevation = np.radians(self._look_from)
-            far = near = np.array(
-                [*np.cos(elevation) * np.array([np.sin(azimuth), np.cos(azimuth)]), np.sin(elevation)]
-            )
+            far = near = sky_direction(self._look_from[0], 90 - self._look_from[1])
         self.whole.look(self._plant_points, far)
         self.close.look(np.concatenate([stage.meshes[name].points for name in stage.focus]), near)
         for label, text in self._close_legend:

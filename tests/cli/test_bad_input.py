@@ -112,3 +112,30 @@ def test_a_users_file_in_the_way_is_refused_before_tracing(heliotrace, no_tracin
     before = contents(tmp_path)
     assert_refused(heliotrace("run", scene, "--out", "."), "layout.csv: belongs to no earlier result")
     assert contents(tmp_path) == before
+
+
+@pytest.mark.parametrize(
+    ("arguments", "option"),
+    [
+        ("run tower --rays 3", "--rays"),
+        ("annual solhyco --annual-dni -5", "--annual-dni"),
+        ("fit eurodish scan.csv --vary sun.dni --sensor-diameter -1", "--sensor-diameter"),
+        ("sweep eurodish --vary sun.dni=1,2 --vary trace.seed=1,2 --seed 3", "--seed"),
+        ("sweep eurodish --vary sun.dni=1,2 --rays 100 --minimise cost", "--minimise"),
+        ("optimise aiming tower --limit none", "--limit"),
+        ("optimise field tower --power 1e6 --field north", "--field"),
+        ("optimise aperture solhyco --tilt-deg 9:1", "--tilt-deg"),
+        ("optimise lamps kth-simulator --ring-counts 4,0", "--ring-counts[1]"),
+        ("optimise nozzles impinging-253ma --wall-temperature-C 20", "--wall-temperature-C"),
+        ("optimise tubes solhyco --pressure-drop -1", "--pressure-drop"),
+        ("view tower --rays 1e9", "--rays"),
+    ],
+)
+def test_every_command_names_the_option_as_typed(heliotrace, arguments, option):
+    status, _, err = heliotrace(*arguments.split())
+    assert status == 2
+    assert err.startswith(f"{option}: ")
+
+
+def test_a_file_with_an_options_name_stays_a_file(heliotrace):
+    assert heliotrace("export", "out", "--format", "csv").err == "out: no such folder\n"

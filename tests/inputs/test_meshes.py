@@ -177,9 +177,48 @@ def test_bad_files_are_refused_quietly(tmp_path, capfd, name, content, message):
     assert capfd.readouterr() == ("", "")
 
 
+def step_rectangle(width, height):
+    """One flat face in millimetres, in the product that the format asks for."""
+    corners = [(0, 0), (width, 0), (width, height), (0, height)]
+    entities = {
+        1: "APPLICATION_CONTEXT('')",
+        2: "PRODUCT('plate','plate','',(#3))",
+        3: "PRODUCT_CONTEXT('',#1,'mechanical')",
+        4: "PRODUCT_DEFINITION_FORMATION('','',#2)",
+        5: "PRODUCT_DEFINITION_CONTEXT('part definition',#1,'design')",
+        6: "PRODUCT_DEFINITION('','',#4,#5)",
+        7: "PRODUCT_DEFINITION_SHAPE('','',#6)",
+        8: "SHAPE_DEFINITION_REPRESENTATION(#7,#9)",
+        9: "MANIFOLD_SURFACE_SHAPE_REPRESENTATION('',(#13),#10)",
+        10: "(GEOMETRIC_REPRESENTATION_CONTEXT(3)GLOBAL_UNIT_ASSIGNED_CONTEXT((#11,#12))REPRESENTATION_CONTEXT('',''))",
+        11: "(LENGTH_UNIT()NAMED_UNIT(*)SI_UNIT(.MILLI.,.METRE.))",
+        12: "(NAMED_UNIT(*)PLANE_ANGLE_UNIT()SI_UNIT($,.RADIAN.))",
+        13: "SHELL_BASED_SURFACE_MODEL('',(#14))",
+        14: "OPEN_SHELL('',(#15))",
+        15: "FACE_SURFACE('',(#16),#18,.T.)",
+        16: "FACE_OUTER_BOUND('',#17,.T.)",
+        17: "POLY_LOOP('',(#21,#22,#23,#24))",
+        18: "PLANE('',#19)",
+        19: "AXIS2_PLACEMENT_3D('',#21,#20,$)",
+        20: "DIRECTION('',(0.,0.,1.))",
+    } | {21 + k: f"CARTESIAN_POINT('',({x}.,{y}.,0.))" for k, (x, y) in enumerate(corners)}
+    header = "FILE_DESCRIPTION((''),'2;1');FILE_NAME('','',(''),(''),'','','');FILE_SCHEMA(('AUTOMOTIVE_DESIGN'));"
+    data = "".join(f"#{number}={entity};\n" for number, entity in entities.items())
+    return f"ISO-10303-21;\nHEADER;\n{header}\nENDSEC;\nDATA;\n{data}ENDSEC;\nEND-ISO-10303-21;\n"
+
+
+def test_step_comes_in_metres_with_its_front(tmp_path):
+    pytest.importorskip("cascadio")
+    (tmp_path / "plate.step").write_text(step_rectangle(200, 50))
+    mesh = read_mesh(tmp_path / "plate.step")
+    a, b, c = mesh.points[mesh.cells[:, :3].T]
+    assert np.cross(b - a, c - a).sum(axis=0) / 2 == pytest.approx([0, 0, 0.2 * 0.05])
+    assert (mesh.stated_unit, list(mesh.groups)) == ("mm", ["plate"])
+
+
 def test_step_without_its_extra(tmp_path, monkeypatch):
     monkeypatch.setattr("raytrace.inputs.mesh_formats.native.find_spec", lambda name: None)
-    with pytest.raises(InputError, match=r"heliotrace\[step\]"):
+    with pytest.raises(InputError, match=r"extra, .\.\[step\]"):
         read(tmp_path, "a.step", "ISO-10303-21;")
 
 

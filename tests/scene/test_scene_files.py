@@ -2,6 +2,7 @@
 
 import codecs
 import json
+import re
 import subprocess
 import sys
 from datetime import datetime, timedelta, timezone
@@ -14,6 +15,7 @@ from raytrace.scene.catalogue import shipped_scenes
 from raytrace.scene.editing import parse_assignment
 from raytrace.scene.files import input_files
 from raytrace.scene.objects import SceneObject
+from raytrace.scene.parts import FILE_KEYS
 from raytrace.scene.schema import scene_schema
 
 
@@ -73,6 +75,28 @@ def test_a_part_brings_its_keys_and_its_files(tmp_path):
     assert (row.width, row.height, row.facets) == (11, shipped.height, (2, shipped.facets[1]))
     assert row.material == shipped.material.model_copy(update={"reflectivity": 0.5})
     assert row.layout.file == parts / "row.csv"
+
+
+def test_a_part_brings_its_surface_map(tmp_path):
+    parts = tmp_path / "parts"
+    parts.mkdir()
+    (parts / "slopes.csv").touch()
+    (parts / "dish.toml").write_text('part = "eurodish"\nposition = [0, 0, 0]\nsurface_map = "slopes.csv"\n')
+    extra = '[objects.dish]\npart = "parts/dish.toml"\n[objects.target]'
+    dish = rt.load_scene(write_scene(tmp_path, "[objects.target]", extra)).objects["dish"]
+    assert dish.surface_map.file == parts / "slopes.csv"
+
+
+def test_parts_know_every_key_that_may_hold_a_path():
+    tables = scene_schema()["$defs"]
+    keys = {
+        key
+        for name, table in tables.items()
+        for key, node in table["properties"].items()
+        if name not in ("Wall", "StoredLoad")  # These belong to no object.
+        and re.search(r'"path"|/TableFile"|/SurfaceMap"', json.dumps(node))
+    }
+    assert keys == set(FILE_KEYS)
 
 
 def test_a_part_that_includes_itself(tmp_path):

@@ -5,8 +5,8 @@ import pytest
 from scenery import PERFECT_MIRROR, diffuse, disc, scene
 
 import raytrace
+from raytrace.shapes.building import Setting
 from raytrace.shapes.plant import build_plant
-from raytrace.shapes.surfaces import Setting
 
 LENS = {"type": "fresnel_lens", "diameter": 0.4, "focal_length": 1, "position": (0, 0, 0)}
 WINDOW = {"type": "window", "diameter": 1, "thickness": 0.01, "position": (0, 0, 0), "normal": (0, 0, 1)}

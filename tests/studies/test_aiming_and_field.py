@@ -1,6 +1,7 @@
 """The optimisers of a heliostat field, against fresh traces, a linear programme and brute force."""
 
 import json
+import re
 import shutil
 from itertools import combinations
 
@@ -41,7 +42,7 @@ def test_the_aimed_scene_keeps_the_limit_when_run(kind):
     study = raytrace.optimise_aiming(plant(RECEIVERS[kind]), limit="50%", rays=2e6)
     found, result = study.findings, raytrace.run(study.scene, rays=4e6, seed=99)
     assert found["limit"].value == found["peak_before"].value / 2
-    assert 0.8 * found["limit"].value < found["peak"].value < 1.02 * found["limit"].value
+    assert 0.8 * found["limit"].value < found["peak"].value <= found["limit"].value
     assert abs(result.power.spillage.value - found["spillage"].value) < 6 * found["spillage"].error
     assert result.power.spillage.value < 0.1 * result.power.absorbed.value
     if "receiver" in result.surfaces:
@@ -103,7 +104,7 @@ def test_the_folder_travels_and_keeps_the_optics_as_built(tmp_path, capsys):
         ({"limit": "nan%"}, "limit: must be"),
         ({"limit": 1e5, "receiver": "reciever"}, "did you mean receiver"),
         ({"limit": 1e5, "values": {"sun.zenith_deg": 95}}, "sun: the study needs"),
-        ({"limit": 1e5, "values": {"objects.field": None}}, "needs a heliostat field"),
+        ({"limit": 1e5, "values": {"objects.field": None}}, "field: the scene has no heliostat field"),
         ({"limit": 1e5, "values": {"objects.receiver.normal": [0, -1, 0]}}, "none of its light reaches the front"),
     ],
 )
@@ -153,6 +154,8 @@ def test_a_southern_site_gives_the_mirrored_choice(northern):
 
 
 def test_too_few_candidates_say_what_they_deliver():
-    total = raytrace.run(sited(SITES), rays=10_000).power.absorbed.value
-    with pytest.raises(raytrace.InputError, match=f"power: all 6 heliostats of field deliver {total:,.0f} ±"):
+    total = raytrace.run(sited(SITES), rays=1e6).power.absorbed.value
+    with pytest.raises(raytrace.InputError, match="power: all 6 heliostats of field deliver") as refusal:
         raytrace.optimise_field(sited(SITES), power=1e6, rays=10_000)
+    value, error = map(float, re.search(r"(\d+) ± (\d+) W", str(refusal.value).replace(",", "")).groups())
+    assert abs(value - total) < 4 * error

@@ -143,7 +143,7 @@ def test_solhyco_has_its_published_aperture_over_the_year():
 @pytest.mark.parametrize(
     ("scene", "options", "message"),
     [
-        ("eurodish", {}, "there is no cylindrical_cavity"),
+        ("eurodish", {}, "cavity: the scene has no cylindrical_cavity"),
         ("eurodish-cavity", {}, "state a wall temperature"),
         ("solhyco", {"wall_temperature_C": 800}, "thermal table gives the loss"),
         ("solhyco", {"cavity": "cavty"}, "did you mean cavity"),

@@ -15,16 +15,15 @@ def test_the_published_year():
 
 
 def test_transmittance_worked_by_hand():
-    # At 270 m in a midlatitude summer a0 = 0.1495, a1 = 0.7291 and k = 0.3708.
-    ours = hottel_transmittance(np.array([60.0, 91.0]), 270, "midlatitude_summer")
-    assert ours == pytest.approx([0.1495 + 0.7291 * np.exp(-2 * 0.3708), 0], abs=2e-4)
+    # At 270 m a0 = 0.1541, a1 = 0.7364 and k = 0.3635.
+    ours = hottel_transmittance(np.array([60.0, 91.0]), 270)
+    assert ours == pytest.approx([0.1541 + 0.7364 * np.exp(-2 * 0.3635), 0], abs=2e-4)
 
 
-def test_scaling_keeps_the_models_sum():
-    sky = clear_sky(SEVILLE, 2015, step_minutes=30)
+def test_scaling_dims_all_hours_alike():
+    sky, clear = clear_sky(SEVILLE, 2015), clear_sky(SEVILLE)
     assert sky.hours.sum() == 8760
-    assert sky.dni.sum() / 2e3 == pytest.approx(2015)
-    assert sky.unscaled_annual_dni == pytest.approx(clear_sky(SEVILLE).annual_dni, rel=1e-3)
+    assert sky.dni == pytest.approx(clear.dni * 2015e3 / clear.dni.sum())
 
 
 def test_times_are_utc():
@@ -34,7 +33,6 @@ def test_times_are_utc():
     assert "extrapolated" in sky.warnings[0]
 
 
-@pytest.mark.parametrize("keys", [{"annual_dni": 0}, {"annual_dni": 2e6}, {"step_minutes": 7}, {"climate": "damp"}])
-def test_bad_input(keys):
-    with pytest.raises(InputError, match=f"^{next(iter(keys))}"):
-        clear_sky(SEVILLE, **keys)
+def test_no_more_sun_than_above_the_atmosphere():
+    with pytest.raises(InputError, match=r"^annual_dni: .* needs more sun"):
+        clear_sky(SEVILLE, 2e6)

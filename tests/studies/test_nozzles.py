@@ -95,12 +95,19 @@ def test_the_thesiss_arrangements_against_the_limits(traced):
     ],
 )
 def test_the_remedy_for_a_binding_limit_is_just_enough(traced, options, limit, pattern, key):
-    study = design(traced, **options)
-    assert study.scene is None and study.findings["feasible_designs"].value == 0
-    (line,) = [line for line in study.warnings if re.search(f"(limit|ease) {limit}", line)]
-    needed = int(re.search(pattern, line)[1])
+    with pytest.raises(raytrace.InputError, match=r"^No arrangement is feasible") as refusal:
+        design(traced, **options)
+    needed = int(re.search(f"(?:limit|ease) {limit}.*?{pattern}", str(refusal.value))[1])
     assert design(traced, **options | {key: needed + 1}).scene
-    assert design(traced, **options | {key: needed - 2}).scene is None
+    with pytest.raises(raytrace.InputError, match=r"^No arrangement is feasible"):
+        design(traced, **options | {key: needed - 2})
+
+
+def test_the_limits_are_charted_though_nothing_is_feasible(traced, tmp_path):
+    with pytest.raises(raytrace.InputError, match="The limits are charted in"):
+        design(traced, pressure_drop=10, out=tmp_path)
+    study = raytrace.load_study(tmp_path)
+    assert study.scene is None and "limits" in study.charts
 
 
 def test_a_stored_result_gives_a_scene_that_runs(traced, tmp_path, monkeypatch):

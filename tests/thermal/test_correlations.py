@@ -9,7 +9,8 @@ from fluids.friction import Colebrook
 from scenery import rectangle, scene
 
 from raytrace import InputError
-from raytrace.scene.substances import CavityConvection, ConstantConvection, ExternalConvection, WireCoil
+from raytrace.scene.convection import CavityConvection, ConstantConvection, ExternalConvection
+from raytrace.scene.thermal import WireCoil
 from raytrace.shapes.plant import build_plant
 from raytrace.thermal.convection import Body, body_of, convection_coefficient, cylinder_in_wind
 from raytrace.thermal.pipes import pipe_flow

@@ -67,7 +67,7 @@ def test_a_range_warns_once_with_the_worst_value():
         fluid_for("solar_salt").properties([600, celsius + 273.15], 1e5, ranges)
         fluid_for("solar_salt").check_state(celsius + 273.15, 1e5)
     (warning,) = ranges.warnings()
-    assert warning.endswith("solar salt reaches 630 °C, outside its range of 260 to 600 °C")
+    assert warning.endswith("solar salt reaches 630 °C, outside its range of 260 to 600 °C.")
 
 
 @pytest.mark.parametrize(

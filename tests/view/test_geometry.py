@@ -4,7 +4,8 @@ from scenery import PERFECT_MIRROR, diffuse, rectangle, scene
 
 import raytrace
 from raytrace.shapes.plant import build_plant
-from raytrace.view.geometry import FATES, plant_meshes, ray_paths
+from raytrace.view.geometry import plant_meshes
+from raytrace.view.ray_paths import FATES, ray_paths
 from raytrace.view.staging import set_stage
 
 

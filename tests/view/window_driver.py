@@ -9,8 +9,8 @@ import numpy as np
 
 import raytrace
 from raytrace.shapes.plant import build_plant
-from raytrace.view.geometry import ray_paths
 from raytrace.view.opengl import opengl
+from raytrace.view.ray_paths import ray_paths
 from raytrace.view.window import Shown, Window
 
 

@@ -38,7 +38,7 @@ def read_vtk(path: Path) -> MeshFile:
 def read_step(path: Path) -> MeshFile:
     """Triangles [m] with the exact surface's normals. Each part is a group."""
     if not (find_spec("cascadio") and find_spec("trimesh")):
-        raise InputError('reading STEP needs an extra package: pip install "heliotrace[step]"')
+        raise InputError('reading STEP needs cascadio; install Heliotrace with its extra, ".[step]"')
     if "END-ISO-10303-21" not in (text := read_text(path)):
         raise InputError("is cut short or is not STEP: it lacks END-ISO-10303-21")
     unit = next((unit for unit, pattern in _STEP_UNITS.items() if re.search(pattern, text, re.IGNORECASE)), "m")

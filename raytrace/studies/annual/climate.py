@@ -27,15 +27,16 @@ def weather_for(
         raise InputError(f'scale: must be "hours" or "dni", not {scale!r}')
     if scale is not None and annual_dni is None:
         raise InputError("scale: has no effect without annual_dni")
-    site = scene.sun.site if scene.sun else None
+    if scene.sun is None:
+        with located(scene.origin):
+            raise InputError("sun: missing; a year needs the sun, and lamps have none")
+    site = scene.sun.site
     if weather is not None:
         if annual_dni is not None:
             raise InputError("annual_dni: scales the clear sky, so it cannot go with a weather file")
         return _naming_other_site(read_weather(user_path(weather)), site)
     if site is None:
         with located(scene.origin):
-            if scene.sun is None:
-                raise InputError("sun: missing; a year needs the sun, and lamps have none")
             raise InputError(
                 "sun.site: missing; give a weather file, or for a clear sky "
                 "site = { latitude_deg = ..., longitude_deg = ... }"

@@ -16,8 +16,10 @@ from raytrace.results.ledger import Estimate
 from raytrace.results.result import TraceResult
 from raytrace.results.tracing import trace_scene
 from raytrace.scene.scene import Scene
-from raytrace.studies.annual.sky import SunPath, sky_angles, under_sun
+from raytrace.scene.sun import sky_angles
+from raytrace.studies.annual.sky import SunPath, under_sun
 from raytrace.studies.points import Runner
+from raytrace.studies.repeats import with_trace
 from raytrace.thermal.receiver import solve_thermal
 from raytrace.thermal.streams import OutOfReach
 
@@ -98,7 +100,7 @@ def _dimmed(trace: TraceResult, share: float, seed: int) -> TraceResult:
     sun = scene.sun.model_copy(update={"dni": share * scene.sun.dni})
     return replace(
         trace,
-        scene=scene.model_copy(update={"sun": sun, "trace": scene.trace.model_copy(update={"seed": seed})}),
+        scene=with_trace(scene.model_copy(update={"sun": sun}), seed=seed),
         surfaces={name: replace(flux, _flux=share * flux._flux) for name, flux in trace.surfaces.items()},
         power=replace(trace.power, receiver_reflection=Estimate(share * trace.power.receiver_reflection.value, 0)),
     )

@@ -8,8 +8,8 @@ from raytrace.results.heat import Columns
 from raytrace.results.ledger import Estimate
 from raytrace.scene.scene import Scene
 from raytrace.scene.substances import ZERO_CELSIUS
+from raytrace.scene.sun import sky_angles
 from raytrace.shapes.heliostat_field import HeliostatField
-from raytrace.studies.annual.sky import sky_angles
 from raytrace.studies.annual.turbine import Turbine
 from raytrace.studies.annual.year import Heat, Year
 from raytrace.studies.outcome import Chart, Finding, Series, Shading, StudyOutcome

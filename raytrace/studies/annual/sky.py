@@ -12,7 +12,8 @@ from raytrace.arrays import Floats, Integers
 from raytrace.errors import InputError
 from raytrace.inputs.weather import Weather
 from raytrace.scene.scene import Scene
-from raytrace.scene.sun import Site, sky_direction
+from raytrace.scene.sun import Site, sky_angles, sky_direction
+from raytrace.studies.repeats import retraced
 
 _LOWEST_DEG = 0.25
 """The sun is traced no lower than this, where its whole disc is up."""
@@ -128,12 +129,6 @@ def _season(
     return local, weights(1), weights(2)
 
 
-def sky_angles(directions: Floats) -> tuple[Floats, Floats]:
-    """Azimuth, from 0 to 360, and zenith [deg] of unit vectors."""
-    east, north, up = directions.T
-    return np.degrees(np.arctan2(east, north)) % 360, np.degrees(np.arctan2(np.hypot(east, north), up))
-
-
 def under_sun(scene: Scene, direction: Floats, dni: float, rays: int, number: int) -> Scene:
     """The scene with another sun. Each `number` has its own random numbers, so that the errors average out.
 
@@ -142,6 +137,5 @@ def under_sun(scene: Scene, direction: Floats, dni: float, rays: int, number: in
     assert scene.sun is not None
     azimuth, zenith = map(float, sky_angles(direction))
     place = {"azimuth_deg": azimuth, "zenith_deg": zenith, "time": None, "solar_time": None}
-    seed = int(np.random.SeedSequence([scene.trace.seed, number]).generate_state(1)[0] >> 1)
-    trace = scene.trace.model_copy(update={"rays": rays, "seed": seed, "target_error": None})
-    return scene.model_copy(update={"sun": scene.sun.model_copy(update={**place, "dni": float(dni)}), "trace": trace})
+    sun = scene.sun.model_copy(update={**place, "dni": float(dni)})
+    return retraced(scene.model_copy(update={"sun": sun}), number, rays)

@@ -19,14 +19,14 @@ from raytrace.studies.points import Runner
 from raytrace.thermal.receiver import check_thermal
 
 
-class Grid(NamedTuple):
+class SunGrid(NamedTuple):
     """So many days between the solstices, by so many moments from sunrise to sunset. Both are odd, from 3."""
 
     days: int
     moments: int
 
 
-FINE, COARSE = Grid(5, 17), Grid(3, 9)
+FINE, COARSE = SunGrid(5, 17), SunGrid(3, 9)
 """For a result, and for the inner loop of an optimiser."""
 THERMAL_FINE, THERMAL_COARSE = 7, 2
 """The positions at which the receiver is solved, likewise."""
@@ -96,7 +96,7 @@ def trace_year(
     runner: Runner,
     *,
     rays: int | None = None,
-    positions: Grid | None = FINE,
+    positions: SunGrid | None = FINE,
     thermal: int = THERMAL_FINE,
 ) -> Year:
     """Trace `rays` at each of the `positions`, or with None in every step that has sun.
@@ -204,8 +204,6 @@ def _trace_all(scenes: list[Scene], worth: Floats, runner: Runner) -> tuple[Floa
 def _sunlit_plant(scene: Scene, path: SunPath, heated: bool) -> Plant:
     """The plant under the year's highest sun, unless the scene cannot have a year."""
     with located(scene.origin):
-        if scene.sun is None:
-            raise InputError("sun: missing; a year needs the sun, and lamps have none")
         if scene.trace.target_error:
             raise InputError("trace.target_error: does not apply to a year; remove it, and give the rays")
         if heated:

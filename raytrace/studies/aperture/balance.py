@@ -16,10 +16,11 @@ from raytrace.results.tracing import trace_scene
 from raytrace.scene.scene import Scene
 from raytrace.scene.substances import ZERO_CELSIUS
 from raytrace.scene.thermal import Thermal
-from raytrace.studies.annual.year import COARSE, THERMAL_COARSE, Grid, trace_year
+from raytrace.studies.annual.year import COARSE, THERMAL_COARSE, SunGrid, trace_year
 from raytrace.studies.aperture.cavity import Cavity, Design
 from raytrace.studies.journal import Point
 from raytrace.studies.points import Runner
+from raytrace.studies.repeats import with_trace
 from raytrace.thermal.receiver import solve_thermal
 
 AMBIENT_C = Thermal().ambient_temperature_C
@@ -60,7 +61,7 @@ class Judge:
     weather: Weather | None = None
     year_rays: int | None = None
     """At each position. The scene's own count is meant for a single trace, so a year does not use it."""
-    positions: Grid = COARSE
+    positions: SunGrid = COARSE
     thermal_positions: int = THERMAL_COARSE
 
     @property
@@ -70,7 +71,7 @@ class Judge:
 
     def balances(self, designs: Sequence[Design], seed: int) -> list[Balance | str]:
         """All with the random numbers of `seed`. In place of one that has no thermal solution stands the cause."""
-        scenes = [self.cavity.with_design(design).with_values({"trace.seed": seed}) for design in designs]
+        scenes = [with_trace(self.cavity.with_design(design), seed=seed) for design in designs]
         losses = [self._radiated(design.diameter) for design in designs]
         if self.weather:
             return [self._year(self.weather, scene, loss) for scene, loss in zip(scenes, losses, strict=True)]
@@ -103,7 +104,7 @@ class Judge:
 def design_point(scene: Scene, *, threads: int | None, watcher: Watcher | None) -> dict:
     """The fields of the scene's `Balance` under its own sun, or the `failure` of its thermal solution."""
     if not scene.trace.rays:
-        scene = scene.with_values({"trace.rays": _DESIGN_RAYS})
+        scene = with_trace(scene, rays=_DESIGN_RAYS)
     trace = trace_scene(scene, threads=threads, watcher=watcher)
     if scene.thermal is None:
         return Balance.of(trace.power, trace.power.absorbed.value, trace.warnings)._asdict()

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 
 from raytrace.arrays import Floats
-from raytrace.errors import InputError, suggestion
+from raytrace.errors import InputError, choose
 from raytrace.scene.scene import Scene
 from raytrace.shapes.cavities import CylindricalCavity, Sphere
 from raytrace.shapes.flat import Disc
@@ -50,13 +50,7 @@ class Cavity:
             for key, item in scene.objects.items()
             if isinstance(item, CylindricalCavity) or (isinstance(item, Sphere) and item.aperture_diameter)
         }
-        if not cavities:
-            raise InputError("objects: there is no cylindrical_cavity, and no sphere with an aperture_diameter")
-        if name is None and len(cavities) > 1:
-            raise InputError(f"cavity: name one of {', '.join(cavities)}")
-        if name is not None and name not in cavities:
-            raise InputError(f"cavity: none is named {name!r}; {suggestion(name, cavities)}")
-        name = name or next(iter(cavities))
+        name = choose("cavity", name, cavities, "cylindrical_cavity or sphere with an aperture")
         return cls(scene, name, cavities[name], _spanning_probes(scene, name, cavities[name]))
 
     @property

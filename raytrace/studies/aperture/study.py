@@ -12,6 +12,7 @@ from raytrace.studies.aperture.cavity import Cavity, Design
 from raytrace.studies.aperture.charts import draw
 from raytrace.studies.aperture.search import Range, search
 from raytrace.studies.outcome import Finding, StudyOutcome
+from raytrace.studies.repeats import mean_of, own_seed
 
 _FRESH_SEEDS = 4
 _VARIABLES = {"diameter": "m", "tilt_deg": "deg", "depth": "m"}
@@ -76,8 +77,7 @@ def study_aperture(judge: Judge, ranges: Mapping[str, Range], points: int) -> St
 
 def _confirm(judge: Judge, best: Design) -> tuple[dict[str, Finding], list[str]]:
     """Trace both designs with seeds that the search has not seen, so that its luck does not count as gain."""
-    first = judge.cavity.scene.trace.seed
-    seeds = (np.random.SeedSequence(first).generate_state(_FRESH_SEEDS) >> 1).tolist()
+    seeds = [own_seed(judge.cavity.scene.trace.seed, number) for number in range(_FRESH_SEEDS)]
     designs = list(dict.fromkeys([best, judge.cavity.given]))
     found = [judge.balances(designs, seed) for seed in seeds]
     if failure := next((pair[0] for pair in found if isinstance(pair[0], str)), None):
@@ -88,24 +88,20 @@ def _confirm(judge: Judge, best: Design) -> tuple[dict[str, Finding], list[str]]
         return np.array([getattr(balance, key) for balance in balances])
 
     net = column(ours, "net")
-    findings = {"intercept": _mean(100 * column(ours, "intercept"), "%")}
-    findings |= {key: _mean(column(ours, key), judge.unit) for key in _COLUMNS[1:]}
+    findings = {"intercept": mean_of(100 * column(ours, "intercept"), "%")}
+    findings |= {key: mean_of(column(ours, key), judge.unit) for key in _COLUMNS[1:]}
     warnings = list(getattr(ours[0], "warnings", ()))
     if net.mean() <= 0:
         warnings.append("Even the best aperture loses all that it gains.")
     if len(given) < len(ours):
         return findings, [*warnings, "The scene as given has no thermal solution, so no gain is stated."]
     before = column(given, "net")
-    findings |= {"net_as_given": _mean(before, judge.unit), "gain": _mean(net - before, judge.unit)}
+    findings |= {"net_as_given": mean_of(before, judge.unit), "gain": mean_of(net - before, judge.unit)}
     if before.min() > 0:
-        findings["relative_gain"] = _mean(100 * (net / before - 1), "%")
+        findings["relative_gain"] = mean_of(100 * (net / before - 1), "%")
     if findings["gain"].value < 0:
         warnings.append("The scene as given yields more; it lies outside the ranges, or the gain is within the noise.")
     return findings, warnings
-
-
-def _mean(samples: Floats, unit: str) -> Finding:
-    return Finding(float(samples.mean()), unit, float(samples.std(ddof=1) / np.sqrt(len(samples))))
 
 
 def _at_bounds(cavity: Cavity, best: Design, ranges: Mapping[str, Range]) -> Iterator[str]:

@@ -5,9 +5,10 @@ from typing import Annotated, Self
 from pydantic import Field, model_validator
 
 from raytrace.errors import InputError
-from raytrace.scene.base import Count, Length, Model, Number, key_error
+from raytrace.scene.base import Model, key_error
 from raytrace.scene.scene import Scene
 from raytrace.scene.substances import Celsius
+from raytrace.scene.values import Count, Length, Number
 from raytrace.studies.aperture.cavity import Cavity
 from raytrace.studies.aperture.search import Range
 

@@ -7,17 +7,20 @@ import numpy as np
 
 from raytrace.arrays import Floats
 from raytrace.engine.watcher import Watcher
-from raytrace.errors import InputError, suggestion
+from raytrace.errors import InputError
 from raytrace.inputs.measurements import Measurement
 from raytrace.results.flux import FluxMap, Quantity
+from raytrace.results.tracing import trace_scene
 from raytrace.scene.scene import Scene
 from raytrace.shapes.plant import build_plant
-from raytrace.shapes.surfaces import Duty, Surface
+from raytrace.shapes.surfaces import Duty
 from raytrace.studies.fitting.report import fit_outcome
 from raytrace.studies.fitting.sensors import sensor_matrix
 from raytrace.studies.fitting.solver import Solver
 from raytrace.studies.fitting.unknowns import Unknown
 from raytrace.studies.outcome import StudyOutcome
+from raytrace.studies.repeats import retraced
+from raytrace.studies.surfaces import choose_surface
 
 _DEFAULT_RAYS = 1_000_000
 _STEEPEST = 0.3
@@ -69,7 +72,8 @@ class _Readings:
     ) -> None:
         self._scene, self._keys, self._measurement, self._diameter = scene, keys, measurement, diameter
         self._threads, self._watcher = threads, _Total(watcher)
-        chosen = _choose(build_plant(scene).tallied, surface)
+        tallied = {each.name: each for each in build_plant(scene).tallied}
+        chosen = tallied[choose_surface(surface, tallied)]
         self.name, self._elements = chosen.name, chosen.elements
         self.quantity: Quantity = "absorbed" if measurement.quantity == "absorbed" else "incident"
         if self.quantity == "absorbed" and chosen.front.duty == Duty.PROBE:
@@ -78,12 +82,9 @@ class _Readings:
         self._matrix = sensor_matrix(measurement, self.name, self._elements, diameter)
 
     def __call__(self, values: Floats, stream: int) -> tuple[Floats, Floats]:
-        from raytrace.results.tracing import trace_scene  # Loads numba, which bad input need not wait for.
 
         scene = self._scene.with_values(dict(zip(self._keys, values.tolist(), strict=True)))
-        seed = int(np.random.default_rng([scene.trace.seed, stream]).integers(2**31))
-        settings = scene.trace.model_copy(update={"rays": self.rays, "seed": seed, "target_error": None})
-        result = trace_scene(scene.model_copy(update={"trace": settings}), threads=self._threads, watcher=self._watcher)
+        result = trace_scene(retraced(scene, stream, self.rays), threads=self._threads, watcher=self._watcher)
         self._watcher.before += result.rays
         self.flux_map, self.warnings = result.surfaces[self.name], result.warnings
         elements = self.flux_map.elements
@@ -106,18 +107,6 @@ class _Total(Watcher):
 
     def advanced(self, rays_done: int, rays_total: int | None) -> None:
         self._watcher.advanced(self.before + rays_done, None)
-
-
-def _choose(tallied: Sequence[Surface], name: str | None) -> Surface:
-    surfaces = {surface.name: surface for surface in tallied}
-    if name is not None:
-        if name not in surfaces:
-            raise InputError(f"surface: none called {name!r} has a flux map; {suggestion(name, surfaces)}")
-        return surfaces[name]
-    targets = [surface for surface in tallied if surface.front.duty in (Duty.RECEIVER, Duty.PROBE)]
-    if len(targets) != 1:
-        raise InputError(f"surface: missing; say which one was measured; {suggestion('', surfaces)}")
-    return targets[0]
 
 
 def _is_coarse(surface: FluxMap, quantity: Quantity) -> bool:

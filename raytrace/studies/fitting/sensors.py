@@ -7,16 +7,14 @@ from scipy.sparse import csr_array
 from scipy.spatial import KDTree
 
 from raytrace.arrays import Floats, Integers
-from raytrace.errors import InputError
+from raytrace.errors import InputError, located
 from raytrace.inputs.measurements import Measurement
+from raytrace.results.places import WORLD_AXES, check_coordinates, own_coordinates
 from raytrace.results.tessellation import tessellate
 from raytrace.shapes.elements import Elements, Grid
 from raytrace.shapes.frames import to_local
-from raytrace.shapes.patches import Chart
+from raytrace.shapes.patches import SurfaceChart
 
-_WORLD = ("x", "y", "z")
-_FLAT = (("x", "y"), ("x",), ("y",), ("radius",), ("radius", "angle"))
-_OWN = {Chart.CARTESIAN: _FLAT, Chart.POLAR: _FLAT, Chart.AXIAL: (("z",), ("z", "angle"))}
 _AROUND = np.arange(2.5, 360, 5)
 _SENSOR_POINTS = 32
 _CANDIDATES = 24
@@ -29,10 +27,9 @@ def sensor_matrix(measurement: Measurement, name: str, elements: Elements, diame
     given, grid = tuple(measurement.coordinates), elements.grid
     if grid and grid.shape[0] > 1:
         grid = None
-    own = _OWN[grid.chart] if grid else ()
-    if given != _WORLD and given not in own:
-        choices = "; ".join([*map(", ".join, own), "world x, y, z"])
-        raise InputError(f"{measurement.table.source}: {', '.join(given)} gives no place on {name}; use: {choices}")
+    with located(measurement.table.source):
+        # A sensor has a place along the axis, where a load may be the same all along.
+        check_coordinates(given, [own for own in own_coordinates(grid) if own != ("angle",)], name)
 
     def refuse_outside(inside: Floats) -> None:
         if not inside.all():
@@ -43,7 +40,7 @@ def sensor_matrix(measurement: Measurement, name: str, elements: Elements, diame
                 f"{len(inside):,} points are); check the units in the header, or enlarge the surface"
             )
 
-    if given == _WORLD:
+    if given == WORLD_AXES:
         points = np.stack(list(measurement.coordinates.values()), -1)
         owners, inside = _nearest(points, elements)
         refuse_outside(inside)
@@ -51,12 +48,12 @@ def sensor_matrix(measurement: Measurement, name: str, elements: Elements, diame
             return _covered(points, owners, elements, diameter)
         places = to_local(points - grid.origins[0], grid.frames[0])[:, None]
     assert grid
-    if given != _WORLD:
+    if given != WORLD_AXES:
         places = _own_places(measurement.coordinates, elements, grid)
         refuse_outside(_on_chart(places, grid)[2].sum(1) > 0)
     total = csr_array((len(places), len(elements)))
     for shifted in _over_sensor(places, grid, diameter):
-        total += _interpolation(shifted, grid, clamp=given == _WORLD)
+        total += _interpolation(shifted, grid, clamp=given == WORLD_AXES)
     refuse_outside(total.sum(1) > 0)
     return csr_array(total / total.sum(1)[:, None])
 
@@ -65,9 +62,9 @@ def _own_places(given: dict[str, Floats], elements: Elements, grid: Grid) -> Flo
     """By reading, place and axis, in the surface's frame. A radius or a z alone stands for the whole circle."""
     if "x" in given or "y" in given:
         zero = np.zeros_like(next(iter(given.values())))
-        return np.stack([given.get(axis, zero) for axis in _WORLD], -1)[:, None]
+        return np.stack([given.get(axis, zero) for axis in WORLD_AXES], -1)[:, None]
     angle = np.radians(given["angle"][:, None] if "angle" in given else _AROUND)
-    if grid.chart is Chart.AXIAL:
+    if grid.chart is SurfaceChart.AXIAL:
         centres = to_local(elements.centres[:: grid.shape[2]] - grid.origins[0], grid.frames[0])
         z, radius = given["z"], np.interp(given["z"], centres[:, 2], np.hypot(centres[:, 0], centres[:, 1]))
     else:
@@ -82,7 +79,7 @@ def _over_sensor(places: Floats, grid: Grid, diameter: float) -> Iterator[Floats
         yield places
         return
     across, along, upward = np.eye(3)
-    if grid.chart is Chart.AXIAL:
+    if grid.chart is SurfaceChart.AXIAL:
         angle = np.arctan2(places[..., 1], places[..., 0])
         across, along = np.stack([-np.sin(angle), np.cos(angle), 0 * angle], -1), upward
     rings = _SENSOR_POINTS // 8
@@ -97,10 +94,10 @@ def _on_chart(places: Floats, grid: Grid) -> tuple[Floats, Floats, Floats]:
     x, y, z = np.moveaxis(places, -1, 0)
     (u_low, u_high), (v_low, v_high) = grid.u_edges[0, [0, -1]], grid.v_edges[0, [0, -1]]
     u, v = x, y
-    if grid.chart is not Chart.CARTESIAN:
+    if grid.chart is not SurfaceChart.CARTESIAN:
         start = (u_low + u_high) / 2 - 180
         u = (np.degrees(np.arctan2(y, x)) - start) % 360 + start
-        v = np.hypot(x, y) if grid.chart is Chart.POLAR else z
+        v = np.hypot(x, y) if grid.chart is SurfaceChart.POLAR else z
     u, v = (u - u_low) / (u_high - u_low), (v - v_low) / (v_high - v_low)
     return u, v, np.maximum(np.abs(u - 0.5), np.abs(v - 0.5)) <= 0.5 + 1e-6
 
@@ -110,7 +107,7 @@ def _interpolation(places: Floats, grid: Grid, clamp: bool) -> csr_array:
     _, rows, columns = grid.shape
     u, v, inside = _on_chart(places, grid)
     inside |= clamp
-    closed = grid.chart is not Chart.CARTESIAN and np.isclose(np.ptp(grid.u_edges), 360)
+    closed = grid.chart is not SurfaceChart.CARTESIAN and np.isclose(np.ptp(grid.u_edges), 360)
     (column, across), (row, along) = _cubic(u[inside], columns, bool(closed)), _cubic(v[inside], rows, False)
     weights, elements = along[:, :, None] * across[:, None], row[:, :, None] * columns + column[:, None]
     readings = np.broadcast_to(np.nonzero(inside)[0][:, None, None], elements.shape)

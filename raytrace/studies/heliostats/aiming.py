@@ -16,10 +16,11 @@ from raytrace.scene.sun import SunPosition
 from raytrace.shapes.plant import build_plant
 from raytrace.studies.heliostats.aiming_charts import aim_chart, flux_chart
 from raytrace.studies.heliostats.assignment import Assignment
-from raytrace.studies.heliostats.built import LAYOUT, BuiltField, difference, for_trace
+from raytrace.studies.heliostats.built import LAYOUT, BuiltField, for_trace
 from raytrace.studies.heliostats.images import Squad, find_squads
 from raytrace.studies.heliostats.target import Target
 from raytrace.studies.outcome import Finding, StudyOutcome
+from raytrace.studies.repeats import difference
 
 _RAYS, _IMAGE_RAYS = 20_000_000, 500_000
 _ROUNDS = 8
@@ -44,7 +45,7 @@ class _Trial:
         return Estimate(float(self.flux.max()), float(self.error[self.flux.argmax()]))
 
     def keeps(self, limit: float) -> bool:
-        return bool((self.flux <= limit + self.error).all())
+        return self.peak.value <= limit
 
 
 def find_aims(

@@ -1,7 +1,5 @@
 """A scene's heliostats as built, and the scenes that some of them or other aim points make."""
 
-import math
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Self
@@ -9,39 +7,23 @@ from typing import Any, Self
 import numpy as np
 
 from raytrace.arrays import Floats, Integers
-from raytrace.errors import InputError, located, suggestion, under_key
-from raytrace.results.ledger import Estimate, SourceLedgers
-from raytrace.scene.base import TableFile
+from raytrace.errors import InputError, choose, located, under_key
+from raytrace.results.ledger import SourceLedgers
+from raytrace.scene.file_keys import TableFile
 from raytrace.scene.scene import Scene
 from raytrace.shapes.aiming import focal_lengths
 from raytrace.shapes.heliostat_field import HeliostatField
+from raytrace.studies.repeats import own_seed, with_trace
 
 LAYOUT = "layout"
 """The name of the study's table that its saved scene reads."""
 
 
-def choose_object(key: str, given: str | None, fitting: Sequence[str], kind: str) -> str:
-    """The object that the option `key` names among the `fitting` ones, or the only one."""
-    if not fitting:
-        raise InputError(f"objects: the study needs a {kind}")
-    if given is None and len(fitting) > 1:
-        raise InputError(f"{key}: missing; the scene has several: {', '.join(fitting)}")
-    if given is not None and given not in fitting:
-        raise InputError(f"{key}: {given!r} is no {kind}; {suggestion(given, fitting)}")
-    return given or fitting[0]
-
-
 def for_trace(scene: Scene, rays: int, number: int) -> Scene:
     """The optics of `scene`, with `rays` unless it says otherwise, and with random numbers for trace `number` alone."""
-    settings = {"seed": (scene.trace.seed + number) % 2**63}
     if scene.trace.rays is None and scene.trace.target_error is None:
-        settings["rays"] = rays
-    return scene.model_copy(update={"thermal": None, "trace": scene.trace.model_copy(update=settings)})
-
-
-def difference(first: Estimate, second: Estimate) -> Estimate:
-    """Of two independent estimates."""
-    return Estimate(first.value - second.value, math.hypot(first.error, second.error))
+        scene = with_trace(scene, rays=rays)
+    return with_trace(scene.model_copy(update={"thermal": None}), seed=own_seed(scene.trace.seed, number))
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,7 +43,7 @@ class BuiltField:
         """The field called `name`, or the scene's only one."""
         fields = {key: item for key, item in scene.objects.items() if isinstance(item, HeliostatField)}
         optics = [key for key, item in fields.items() if item.role == "optic"]
-        name = choose_object("field", name, optics, "heliostat field")
+        name = choose("field", name, optics, "heliostat field")
         with located(scene.origin):
             if scene.sun is None or scene.sun.dni == 0 or scene.sun.angles[1] >= 90:
                 raise InputError("sun: the study needs a sun that shines, as its design point")

@@ -12,14 +12,17 @@ from raytrace.inputs.weather import Weather
 from raytrace.results.ledger import Estimate
 from raytrace.results.result import TraceResult
 from raytrace.scene.scene import Scene
-from raytrace.studies.annual.year import COARSE, FINE, Grid, trace_year
-from raytrace.studies.heliostats.built import LAYOUT, BuiltField, difference, for_trace
+from raytrace.studies.annual.year import COARSE, FINE, SunGrid, trace_year
+from raytrace.studies.heliostats.built import LAYOUT, BuiltField, for_trace
 from raytrace.studies.outcome import Chart, Finding, Series, Shading, StudyOutcome
 from raytrace.studies.points import Runner
+from raytrace.studies.repeats import difference, with_trace
 
 _DESIGN_RAYS, _YEAR_RAYS, _RAYS_PER_HELIOSTAT = 2_000_000, 100_000, 200
 _CERTAINTY = 2
 """Standard errors by which a traced power must exceed the design power."""
+_CLEAR_GAIN = 4
+"""Standard errors."""
 _POWER_WEIGHTS = (0, *np.geomspace(0.03, 10, 16))
 
 
@@ -53,7 +56,7 @@ def choose_field(
         shares[members] = result.sources.power["absorbed"][field.rows(result.sources)]
         return _Choice(members, result.power.absorbed, shares)
 
-    def annual(choice: _Choice, positions: Grid) -> _Annual:
+    def annual(choice: _Choice, positions: SunGrid) -> _Annual:
         return _annual(field.only(choice.members), weather, runner, positions, next(numbers))
 
     whole = design(np.arange(len(field)), np.zeros(len(field)))
@@ -73,8 +76,11 @@ def choose_field(
 
     nearest_year = annual(nearest, FINE)
     best_year = nearest_year if np.array_equal(best.members, nearest.members) else annual(best, FINE)
-    if best_year.efficiency.value <= nearest_year.efficiency.value:
+    gain = difference(best_year.efficiency, nearest_year.efficiency)
+    if gain.value <= 0:
         best, best_year = nearest, nearest_year
+    elif gain.value < _CLEAR_GAIN * gain.error:  # Luck may have picked the winner, and must not count as its gain.
+        best_year, nearest_year = annual(best, FINE), annual(nearest, FINE)
     return _outcome(field, ranking, (best, best_year), (nearest, nearest_year))
 
 
@@ -82,10 +88,9 @@ def _delivers(choice: _Choice, power: float) -> bool:
     return choice.power.value - _CERTAINTY * choice.power.error >= power
 
 
-def _annual(field: BuiltField, weather: Weather, runner: Runner, positions: Grid, number: int) -> _Annual:
-    scene = field.scene()
-    scene = scene.model_copy(update={"trace": scene.trace.model_copy(update={"target_error": None})})
-    scene = for_trace(scene, max(_YEAR_RAYS, _RAYS_PER_HELIOSTAT * len(field)), number)
+def _annual(field: BuiltField, weather: Weather, runner: Runner, positions: SunGrid, number: int) -> _Annual:
+    rays = max(_YEAR_RAYS, _RAYS_PER_HELIOSTAT * len(field))
+    scene = for_trace(with_trace(field.scene(), target_error=None), rays, number)
     year = trace_year(scene, weather, runner, rays=scene.trace.rays, positions=positions)
     rows = field.rows(year.sources)
     energies, offered = year.sources.power["absorbed"][rows], year.dni * year.sources.apertures[rows]

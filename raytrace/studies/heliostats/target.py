@@ -8,15 +8,15 @@ from typing import Any, Self
 import numpy as np
 
 from raytrace.arrays import Floats, Integers
+from raytrace.errors import choose
 from raytrace.scene.scene import Scene
 from raytrace.shapes.cylinder import Cylinder
 from raytrace.shapes.elements import Elements, Grid
 from raytrace.shapes.flat import Disc, Rectangle
 from raytrace.shapes.frames import to_local
-from raytrace.shapes.patches import Chart
+from raytrace.shapes.patches import SurfaceChart
 from raytrace.shapes.plant import build_plant
 from raytrace.shapes.tube_panels import TubePanels
-from raytrace.studies.heliostats.built import choose_object
 
 _CELLS = 800
 _OWN_CELLS = range(400, 1501)
@@ -43,7 +43,7 @@ class Target:
             for key, item in scene.objects.items()
             if isinstance(item, Rectangle | Disc | Cylinder | TubePanels) and item.role == "receiver"
         }
-        name = choose_object("receiver", name, list(fitting), "rectangle, disc, cylinder or tube_panels as receiver")
+        name = choose("receiver", name, list(fitting), "rectangle, disc, cylinder or tube_panels as receiver")
         shape = fitting[name]
         if isinstance(shape, TubePanels):
             shape = _envelope(shape)
@@ -100,7 +100,7 @@ class Target:
     def unrolled(self, points: Floats) -> tuple[Floats, Floats]:
         """Two coordinates for charts: x and y [m] on a flat target; on a cylinder the angle [deg] and z [m]."""
         x, y, z = to_local(points - self.grid.origins[0], self.grid.frames[0]).T
-        if self.grid.chart is not Chart.AXIAL:
+        if self.grid.chart is not SurfaceChart.AXIAL:
             return x, y
         start = self.grid.u_edges[0, 0]
         return (np.degrees(np.arctan2(y, x)) - start) % 360 + start, z

@@ -28,7 +28,7 @@ class Search:
 
     start: SceneLamps
     flux: Callable[[SceneLamps, int, int], Floats]
-    """On the surface's elements, from so many rays with the seed raised by so much."""
+    """On the surface's elements, from so many rays with the random numbers of that trace number."""
     score: Callable[[Floats], float]
     rays: int
     aim_step: float

@@ -7,7 +7,7 @@ from typing import Any, Self
 import numpy as np
 
 from raytrace.arrays import Floats
-from raytrace.errors import InputError, suggestion
+from raytrace.errors import InputError, choose
 from raytrace.scene.scene import Scene
 from raytrace.shapes.frames import frame_about, unit
 from raytrace.shapes.lamp_parts import EllipsoidalReflector
@@ -27,13 +27,7 @@ class SceneLamps:
     def find(cls, scene: Scene, name: str | None) -> Self:
         """The array called `name`, or else the only one."""
         names = [key for key, item in scene.objects.items() if isinstance(item, LampArray)]
-        if not names:
-            raise InputError("scene: has no object of type lamp_array; start from one that has, such as kth-simulator")
-        if name is None and len(names) > 1:
-            raise InputError(f"lamps: the scene has several lamp arrays; choose from {', '.join(names)}")
-        if name is not None and name not in names:
-            raise InputError(f"lamps: no lamp array is named {name!r}; {suggestion(name, names)}")
-        return cls(scene, name or names[0])
+        return cls(scene, choose("lamps", name, names, "lamp_array"))
 
     @property
     def array(self) -> LampArray:

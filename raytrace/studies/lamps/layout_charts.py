@@ -7,6 +7,7 @@ import numpy as np
 
 from raytrace.arrays import Floats
 from raytrace.shapes.frames import frame_about
+from raytrace.studies.boundaries import boundary
 from raytrace.studies.lamps.housings import Housings
 from raytrace.studies.lamps.layout import Brief, shortest
 from raytrace.studies.lamps.rings import Rings, focal_length_for, least_angle, least_azimuth
@@ -67,7 +68,7 @@ def _by_diameters(brief: Brief, rings: Rings) -> Chart:
         ]
         headroom = [brief.room_height - each.housings(brief.frame).height() for each in tried]
         margins["room height"] = np.broadcast_to(headroom, between.shape)
-    series = [_boundary(label, outer, inner, values) for label, values in margins.items()]
+    series = [boundary(label, outer, inner, values) for label, values in margins.items()]
     series.append(Series("chosen", np.array(rings.diameters[1:]), np.array(rings.diameters[:1]), style="chosen"))
     return Chart(
         f"Rings of {rings.counts[0]} and {rings.counts[1]} lamps at {held}",
@@ -87,7 +88,7 @@ def _by_rim_angle(brief: Brief, rings: Rings) -> Chart:
     if brief.room_height is not None:
         heights = [[_height(brief, rings, math.radians(rim), length) for rim in rims] for length in lengths]
         margins["room height"] = brief.room_height - np.array(heights)
-    series = [_boundary(label, rims, lengths, values) for label, values in margins.items()]
+    series = [boundary(label, rims, lengths, values) for label, values in margins.items()]
     series.append(Series("chosen", np.array([chosen]), np.array([rings.focal_length]), style="chosen"))
     return Chart(
         f"{' + '.join(map(str, rings.counts))} lamps",
@@ -104,12 +105,3 @@ def _height(brief: Brief, rings: Rings, rim_angle: float, focal_length: float) -
     outer = 2 * focal_length * math.sin(max(rim_angle - moved.half_cone, 0))
     scale = outer / rings.diameters[-1] if rings.diameters[-1] else 0
     return replace(moved, diameters=tuple(scale * size for size in rings.diameters)).housings(brief.frame).height()
-
-
-def _boundary(label: str, x: Floats, y: Floats, margin: Floats) -> Series:
-    """The line on which `margin` is zero, with NaN between its pieces."""
-    from contourpy import contour_generator
-
-    pieces = contour_generator(x, y, margin, line_type="ChunkCombinedNan").lines(0)
-    points = np.empty((0, 2)) if pieces[0][0] is None else np.asarray(pieces[0][0])
-    return Series(label, points[:, 0], points[:, 1])

@@ -4,7 +4,8 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from raytrace.scene.base import Count, Distance, Length, Model, Positive, Seed, key_error
+from raytrace.scene.base import Model, key_error
+from raytrace.scene.values import Count, Distance, Length, Positive, Seed
 
 MAX_LAMPS = 500
 

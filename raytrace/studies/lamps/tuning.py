@@ -7,7 +7,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from raytrace.arrays import Floats
-from raytrace.errors import InputError, suggestion
 from raytrace.results.result import TraceResult
 from raytrace.scene.scene import Scene
 from raytrace.studies.lamps.aiming import Search
@@ -15,6 +14,8 @@ from raytrace.studies.lamps.arrays import SceneLamps
 from raytrace.studies.lamps.options import LampOptions
 from raytrace.studies.lamps.spot import Measures, Spot
 from raytrace.studies.outcome import Chart, Finding, Series, StudyOutcome
+from raytrace.studies.repeats import retraced, with_trace
+from raytrace.studies.surfaces import choose_surface
 
 _REPLICATES, _FIRST_FRESH_SEED = 10, 2
 _AIM_STEP = 0.35
@@ -34,7 +35,7 @@ class Tuning:
         """The best setting found, or the first one if fresh traces show no gain."""
         options = self.options
         first = self._trace(self.start, options.rays, 0)
-        name = _surface_name(first, options.surface)
+        name = choose_surface(options.surface, first.surfaces)
         spot = Spot.on(first.surfaces[name], options.diameter, for_peak=options.goal == "peak")
 
         def flux(lamps: SceneLamps, rays: int, seed: int) -> Floats:
@@ -65,11 +66,9 @@ class Tuning:
         charts = {"flux_profile": _profiles(spot, name, {"before": before, "after": after})}
         return StudyOutcome("optimise lamps", findings, charts=charts, scene=best.scene, warnings=warnings)
 
-    def _trace(self, lamps: SceneLamps, rays: int, later: int) -> TraceResult:
-        scene = lamps.scene
-        seed = scene.trace.seed if self.options.seed is None else self.options.seed
-        settings = scene.trace.model_copy(update={"rays": rays, "seed": seed ^ later, "target_error": None})
-        return self.trace(scene.model_copy(update={"trace": settings}))
+    def _trace(self, lamps: SceneLamps, rays: int, number: int) -> TraceResult:
+        scene = lamps.scene if self.options.seed is None else with_trace(lamps.scene, seed=self.options.seed)
+        return self.trace(retraced(scene, number, rays))
 
     def _score(self, measures: Measures) -> float:
         if measures.power <= 0:
@@ -82,17 +81,6 @@ class Tuning:
         """[%]: of the peak; or the points of unevenness lost, less what the power given up was worth."""
         rise = self._score(after) - self._score(before)
         return 100 * (math.expm1(rise) if self.options.goal == "peak" else rise / self.options.uniformity_weight)
-
-
-def _surface_name(result: TraceResult, name: str | None) -> str:
-    if name is None:
-        targets = [key for key, surface in result.surfaces.items() if surface.role in ("receiver", "probe")]
-        if len(targets) != 1:
-            raise InputError(f"surface: name the one to light; {suggestion('', result.surfaces)}")
-        return targets[0]
-    if name not in result.surfaces:
-        raise InputError(f"surface: none with a flux map is named {name!r}; {suggestion(name, result.surfaces)}")
-    return name
 
 
 def _jackknife(measure: Callable[..., float], unit: str, *replicates: list[Floats]) -> Finding:

@@ -1,8 +1,10 @@
 """The charts of the inverse design."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from raytrace.arrays import Floats
+from raytrace.studies.boundaries import boundary
 from raytrace.studies.nozzles.required import RequiredCooling
 from raytrace.studies.nozzles.sizing import Arrangements, Duty
 from raytrace.studies.outcome import Chart, Series, Shading
@@ -33,9 +35,9 @@ def limits_chart(duty: Duty, one: Arrangements, best: Arrangements, checked: Arr
     grid = Arrangements(*np.broadcast_arrays(diameters, counts[:, None], one.rows))
     limits = duty.limits(grid)
     series = [
-        Series(label, *line, style="dashed" if key in ("least_reynolds", "reach") else "line")
+        replace(line, style="dashed" if key in ("least_reynolds", "reach") else "line")
         for key, label in _BOUNDARIES.items()
-        if np.isfinite((line := _boundary(1e3 * diameters, counts, limits[key].margin))[1]).any()
+        if len((line := boundary(label, 1e3 * diameters, counts, limits[key].margin)).x)
     ]
     region = Shading("Feasible", 1e3 * diameters, counts, np.asarray(duty.feasible(grid)))
     title = f"The limits for {one.rows:g} row{'s' * int(one.rows > 1)} of nozzles"
@@ -63,19 +65,3 @@ def _marks(best: Arrangements, checked: Arrangements) -> list[Series]:
     return [
         Series(label, 1e3 * own.diameter, own.number, style="chosen") for label, own in groups.items() if len(own.rows)
     ]
-
-
-def _boundary(x: Floats, y: Floats, margin: Floats) -> tuple[Floats, Floats]:
-    """Where `margin`, whose rows follow `y`, is zero: the lower edge of the region that keeps it, then the upper."""
-    edges = []
-    for crossing in (margin[:-1] < 0) & (margin[1:] >= 0), (margin[:-1] >= 0) & (margin[1:] < 0):
-        edge = np.full(len(x), np.nan)
-        row, column = np.nonzero(crossing)
-        below, above = margin[row, column], margin[row + 1, column]
-        edge[column] = y[row] + (y[row + 1] - y[row]) * below / (below - above)
-        edges.append(edge)
-    xs, ys = np.concatenate([x, x[::-1]]), np.concatenate([edges[0], edges[1][::-1]])
-    both = np.isfinite(edges[0]) & np.isfinite(edges[1])
-    if both.any() and not both[-1]:  # The edges meet in a tip, so the line goes round it.
-        return xs[np.isfinite(ys)], ys[np.isfinite(ys)]
-    return np.insert(xs, len(x), x[-1]), np.insert(ys, len(x), np.nan)

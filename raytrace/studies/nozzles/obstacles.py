@@ -23,8 +23,8 @@ _REMEDIES = {
 _HOTTEST_RISE_K = 2000
 
 
-def explain_infeasible(duty: Duty, candidates: Arrangements, wall: CavityWall, flux: FluxMap) -> list[str]:
-    """A line for each limit that alone rules out some arrangement; the one that binds misses by the least."""
+def explain_infeasible(duty: Duty, candidates: Arrangements, wall: CavityWall, flux: FluxMap) -> str:
+    """A sentence for each limit that alone rules out some arrangement; the one that binds misses by the least."""
     limits = duty.limits(candidates)
     missed = np.sum([~limit.met for limit in limits.values()], axis=0)
 
@@ -43,16 +43,16 @@ def explain_infeasible(duty: Duty, candidates: Arrangements, wall: CavityWall, f
     if not nearest:
         index = int(np.min([limit.margin for limit in limits.values()], axis=0).argmax())
         keys = [key for key, limit in limits.items() if not limit.met[index]]
-        return [
-            f"no arrangement is feasible: the limits {' and '.join(keys)} bind together. The nearest, "
-            f"{candidates.take(index).names()[0]}, needs {'; and '.join(remedy(key, index) for key in keys)}"
-        ]
+        return (
+            f"No arrangement is feasible: the limits {' and '.join(keys)} bind together. The nearest, "
+            f"{candidates.take(index).names()[0]}, needs {'; and '.join(remedy(key, index) for key in keys)}."
+        )
     keys = sorted(nearest, key=lambda key: -limits[key].margin[nearest[key]])
-    openings = [f"no arrangement is feasible: the limit {keys[0]} binds.", *(f"or ease {key}:" for key in keys[1:])]
-    return [
-        f"{opening} {candidates.take(nearest[key]).names()[0]} needs {remedy(key, nearest[key])}"
+    openings = [f"No arrangement is feasible: the limit {keys[0]} binds.", *(f"Or ease {key}:" for key in keys[1:])]
+    return " ".join(
+        f"{opening} {candidates.take(nearest[key]).names()[0]} needs {remedy(key, nearest[key])}."
         for opening, key in zip(openings, keys, strict=True)
-    ]
+    )
 
 
 def _target_for(coefficient: float, wall: CavityWall, flux: FluxMap) -> float | None:

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from raytrace.arrays import Floats
-from raytrace.errors import InputError, located, suggestion, under_key
+from raytrace.errors import InputError, choose, located, under_key
 from raytrace.results.flux import FluxMap
 from raytrace.scene.scene import Scene
 from raytrace.scene.substances import ZERO_CELSIUS
@@ -78,14 +78,7 @@ def find_cavity(scene: Scene, name: str | None) -> str:
     names = [
         key for key, item in scene.objects.items() if isinstance(item, CylindricalCavity) and item.role == "receiver"
     ]
-    if not names:
-        with located(scene.origin):
-            raise InputError('objects: has no receiver of type "cylindrical_cavity", so there is no wall to cool')
-    if name is None and len(names) > 1:
-        raise InputError(f"cavity: missing; choose one of {', '.join(names)}")
-    if name is not None and name not in names:
-        raise InputError(f"cavity: no cylindrical cavity receiver is named {name!r}; {suggestion(name, names)}")
-    return name or names[0]
+    return choose("cavity", name, names, "cylindrical_cavity as receiver")
 
 
 def read_wall(scene: Scene, name: str, wall_temperature_C: float, inlet_temperature_C: float) -> CavityWall:
@@ -146,7 +139,7 @@ def required_cooling(wall: CavityWall, flux: FluxMap) -> RequiredCooling:
     warnings = _unevenness(traced + stated, error)
     if wall.solid.limit_K and wall.target_K > wall.solid.limit_K:
         warnings.append(
-            f"the target is above the {wall.solid.limit_K - ZERO_CELSIUS:.0f} °C that {wall.solid.name} can bear"
+            f"The target is above the {wall.solid.limit_K - ZERO_CELSIUS:.0f} °C that {wall.solid.name} can stand."
         )
     return RequiredCooling(depth, absorbed, radiated, back, coefficient, warnings)
 
@@ -173,4 +166,4 @@ def _unevenness(flux: Floats, error: Floats) -> list[str]:
     if np.all(sides - 4 * noise <= (1 + _UNEVEN) * sides.mean()):
         return []
     excess = 100 * (sides.max() / sides.mean() - 1)
-    return [f"one side of the wall gets {excess:.0f} % more than the mean around it, for which the cooling is sized"]
+    return [f"One side of the wall gets {excess:.0f} % more than the mean around it, for which the cooling is sized."]

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from raytrace.errors import InputError
+from raytrace.errors import InputError, sentence
 from raytrace.results.flux import FluxMap
 from raytrace.scene.scene import Scene
 from raytrace.scene.substances import ZERO_CELSIUS
@@ -16,10 +16,6 @@ from raytrace.studies.nozzles.sizing import Arrangements, Duty
 from raytrace.studies.nozzles.task import NozzleOptions, Task
 from raytrace.studies.outcome import Finding, StudyOutcome
 
-FILES = (
-    *(f"{table}.csv" for table in ("designs", "leading_designs", "required", "checks", "checked_designs")),
-    *(f"{chart}.png" for chart in ("feasible_region", "limits", "coefficient")),
-)
 _UNITS = {
     "nozzle_diameter": "m",
     "nozzle_count": "",
@@ -36,7 +32,7 @@ _LEADING = 3
 
 
 def study_nozzles(task: Task, options: NozzleOptions, flux: FluxMap, trace_warnings: list[str]) -> StudyOutcome:
-    """The feasible arrangements under the wall's `flux`. With none, the warnings say why and there is no scene."""
+    """The feasible arrangements under the wall's `flux`. With none, the last warning says why and there is no scene."""
     required = required_cooling(task.wall, flux)
     duty, checked = _duty(task, required), task.checked
     candidates = duty.candidates(options.diameter_step, options.max_rows)
@@ -64,7 +60,7 @@ def study_nozzles(task: Task, options: NozzleOptions, flux: FluxMap, trace_warni
     else:
         least = np.min([limit.margin for limit in duty.limits(candidates).values()], axis=0)
         central = candidates.take(least.argmax())
-        warnings += explain_infeasible(duty, candidates, task.wall, flux)
+        warnings.append(explain_infeasible(duty, candidates, task.wall, flux))
     charts["limits"] = limits_chart(duty, central, best, checked)
     if len(checked.rows):
         tables["checks"] = _checks(duty, checked)
@@ -133,13 +129,13 @@ def _rebuilt(task: Task, duty: Duty, best: Arrangements, warnings: list[str]) ->
         flow.pop("staggered", None)
     if flow.get("narrowing", {}).get("depth", np.inf) <= depths[-1]:
         flow["narrowing"] = {"gap": flow["narrowing"]["gap"]}
-        warnings.append("the narrowing lay ahead of the new nozzles, so it has moved to its default depth")
+        warnings.append("The narrowing lay ahead of the new nozzles, so it has moved to its default depth.")
     data = task.scene.to_dict()
     data["thermal"]["flows"][task.flow_name] = flow
     try:
         scene = Scene.from_dict(data, task.scene.origin)
         check_thermal(build_plant(scene))
     except InputError as error:
-        warnings.append(f"no scene is written, since it cannot take the best design: {error}")
+        warnings.append(sentence(f"no scene is written, since it cannot take the best design: {error}"))
         return None
     return scene

@@ -6,11 +6,12 @@ from typing import Annotated, Any
 from pydantic import Field
 
 from raytrace.errors import InputError, located
-from raytrace.scene.base import Count, Fraction, Length, Model, Positive
+from raytrace.scene.base import Model
 from raytrace.scene.flows import Pressure
 from raytrace.scene.jet_flow import JetFlow
 from raytrace.scene.scene import Scene
 from raytrace.scene.substances import Celsius, SolidReference
+from raytrace.scene.values import Count, Fraction, Length, Positive
 from raytrace.studies.nozzles.required import CavityWall, find_cavity, read_wall
 from raytrace.studies.nozzles.sizing import Arrangements, parse_arrangements
 from raytrace.thermal.fluids import Properties, fluid_for

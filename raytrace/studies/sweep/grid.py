@@ -20,7 +20,7 @@ _NUMBER = r"\s*[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?\s*"
 
 
 @dataclass(frozen=True)
-class Grid:
+class SweepGrid:
     """All combinations of the values in `axes`. The last key changes fastest."""
 
     axes: dict[str, list[Any]]

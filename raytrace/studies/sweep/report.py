@@ -8,7 +8,7 @@ import numpy as np
 
 from raytrace.arrays import Floats
 from raytrace.studies.outcome import Chart, Finding, Series, Shading
-from raytrace.studies.sweep.grid import Grid, describe_point, label
+from raytrace.studies.sweep.grid import SweepGrid, describe_point, label
 from raytrace.studies.sweep.quantities import Row
 
 _MOST_CURVES = 7
@@ -26,7 +26,7 @@ def column(rows: Sequence[Row], name: str) -> tuple[Floats, Floats]:
     return np.array([item.value for item in found], float), np.array([item.error for item in found], float)
 
 
-def points_table(grid: Grid, rows: Sequence[Row]) -> dict[str, Floats | Sequence[str]]:
+def points_table(grid: SweepGrid, rows: Sequence[Row]) -> dict[str, Floats | Sequence[str]]:
     """The keys, each quantity and its error, and why a point failed."""
     table: dict[str, Floats | Sequence[str]] = {}
     for key in grid.axes:
@@ -37,7 +37,7 @@ def points_table(grid: Grid, rows: Sequence[Row]) -> dict[str, Floats | Sequence
     return table | {"failure": [row.failure for row in rows], "warnings": [" ".join(row.warnings) for row in rows]}
 
 
-def chart(grid: Grid, rows: Sequence[Row], name: str, best: int | None) -> Chart:
+def chart(grid: SweepGrid, rows: Sequence[Row], name: str, best: int | None) -> Chart:
     """A quantity against the first key, with a curve for each value of the others; or if those are many, a map."""
     (key, along), *others = grid.axes.items()
     unit, numeric = units_of(rows)[name], grid.is_numeric(key)

@@ -10,7 +10,8 @@ import numpy as np
 from raytrace.errors import InputError, suggestion
 from raytrace.scene.scene import Scene
 from raytrace.studies.outcome import Finding, StudyOutcome
-from raytrace.studies.sweep.grid import Grid, describe_point
+from raytrace.studies.repeats import mean_of, own_seed, with_trace
+from raytrace.studies.sweep.grid import SweepGrid, describe_point
 from raytrace.studies.sweep.quantities import Row, matching
 from raytrace.studies.sweep.report import chart, column, points_table, units_of
 
@@ -41,7 +42,7 @@ class Wishes:
         return list(dict.fromkeys([*filter(None, [self.objective]), *(shown or usual)]))
 
 
-def study_sweep(scene: Scene, grid: Grid, wishes: Wishes, evaluate: Evaluate) -> StudyOutcome:
+def study_sweep(scene: Scene, grid: SweepGrid, wishes: Wishes, evaluate: Evaluate) -> StudyOutcome:
     """The sweep of `scene` over `grid`."""
     scenes = [item for item in grid.scenes if isinstance(item, Scene)]
     found = []
@@ -76,16 +77,15 @@ def study_sweep(scene: Scene, grid: Grid, wishes: Wishes, evaluate: Evaluate) ->
     return StudyOutcome("sweep", findings, tables, charts, scene if best is None else _scene_at(grid, best), warnings)
 
 
-def _scene_at(grid: Grid, index: int) -> Scene:
+def _scene_at(grid: SweepGrid, index: int) -> Scene:
     scene = grid.scenes[index]
     assert isinstance(scene, Scene)
     return scene
 
 
 def _reseeded(scene: Scene, seed: int, count: int) -> list[Scene]:
-    """Copies with seeds that follow from `seed`, and are none that a user would choose."""
-    seeds = np.random.default_rng([seed, count]).integers(2**32, 2**62, count).tolist()
-    return [scene.model_copy(update={"trace": scene.trace.model_copy(update={"seed": fresh})}) for fresh in seeds]
+    """Copies with fresh seeds that follow from `seed`."""
+    return [with_trace(scene, seed=own_seed(seed, number)) for number in range(count)]
 
 
 def _add_scatter(rows: list[Row], typical: Scene, evaluate: Evaluate) -> None:
@@ -108,11 +108,7 @@ def _gain(given: Scene, best: Scene, wishes: Wishes, evaluate: Evaluate, warning
     unit = units_of(rows).get(wishes.objective, "")
     with np.errstate(invalid="ignore"):
         samples = {"objective_as_given": before, "objective_at_best": after, "gain": wishes.sign * (after - before)}
-    findings = {
-        name: Finding(float(values.mean()), unit, float(values.std(ddof=1)) / math.sqrt(len(values)))
-        for name, values in samples.items()
-        if np.isfinite(values).all()
-    }
+    findings = {name: mean_of(values, unit) for name, values in samples.items() if np.isfinite(values).all()}
     if "gain" not in findings:
         cause = next((row.failure for row in rows if row.failure), "the objective is not a finite number")
         warnings.append(f"The gain over the scene as given is unknown: {cause}")
@@ -121,7 +117,7 @@ def _gain(given: Scene, best: Scene, wishes: Wishes, evaluate: Evaluate, warning
     return findings
 
 
-def _warnings(grid: Grid, rows: list[Row]) -> list[str]:
+def _warnings(grid: SweepGrid, rows: list[Row]) -> list[str]:
     pairs = zip(grid.points, rows, strict=True)
     failures = [f"The point {describe_point(point)} failed: {row.failure}" for point, row in pairs if row.failure]
     counts = Counter(warning for row in rows for warning in row.warnings)

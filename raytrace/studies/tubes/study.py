@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from raytrace.errors import InputError
+from raytrace.errors import InputError, sentence
 from raytrace.scene.scene import Scene
 from raytrace.shapes.plant import build_plant
 from raytrace.studies.outcome import Chart, Finding, Series, StudyOutcome
@@ -14,7 +14,6 @@ from raytrace.studies.tubes.task import Task, TubeOptions, read_task
 from raytrace.thermal.pipes import COIL_PRANDTL, COIL_REYNOLDS, pipe_flow
 from raytrace.thermal.ranges import Ranges
 
-FILES = ("coil_designs.csv", "smooth_designs.csv", "temperature_difference.png", "pressure_drop.png")
 _UNITS = {
     "tube_count": "",
     "tube_length": "m",
@@ -64,7 +63,9 @@ def study_tubes(scene: Scene, options: TubeOptions) -> StudyOutcome:
         for kind, designs in shown.items()
     }
     charts = _charts(duty, shown, best)
-    return StudyOutcome("optimise tubes", findings, tables, charts, built, [*ranges.warnings(), *warnings])
+    return StudyOutcome(
+        "optimise tubes", findings, tables, charts, built, ranges.warnings() + list(map(sentence, warnings))
+    )
 
 
 def _columns(kind: str) -> list[str]:

@@ -5,11 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from raytrace.arrays import Floats
-from raytrace.errors import InputError, located, suggestion
-from raytrace.scene.base import Length, Model, Positive
+from raytrace.errors import InputError, choose, located
+from raytrace.scene.base import Model
 from raytrace.scene.scene import Scene
 from raytrace.scene.substances import ZERO_CELSIUS, Celsius
 from raytrace.scene.thermal import TubeFlow
+from raytrace.scene.values import Length, Positive
 from raytrace.shapes.tube_cone import TubeCone
 from raytrace.shapes.tube_panels import TubePanels
 from raytrace.shapes.tube_rows import TubeRows
@@ -92,13 +93,5 @@ def read_task(scene: Scene, options: TubeOptions, ranges: Ranges | None = None) 
 def _find_flow(scene: Scene, name: str | None) -> tuple[str, TubeFlow]:
     stated = scene.thermal.flows if scene.thermal else {}
     flows = {key: flow for key, flow in stated.items() if isinstance(flow, TubeFlow)}
-    if not flows:
-        with located(scene.origin):
-            raise InputError('thermal.flows: has no flow of type "tubes", so there is nothing to optimise')
-    if name is None:
-        if len(flows) > 1:
-            raise InputError(f"flow: missing; choose one of {', '.join(flows)}")
-        (name,) = flows
-    if name not in flows:
-        raise InputError(f"flow: no flow through tubes is named {name!r}; {suggestion(name, flows)}")
+    name = choose("flow", name, flows, "flow through tubes")
     return name, flows[name]

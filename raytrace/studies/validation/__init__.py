@@ -5,7 +5,6 @@ from raytrace.errors import InputError, suggestion
 from raytrace.studies.validation import (
     annual,
     aperture,
-    clear_year,
     dish,
     impinging,
     lamp_layout,
@@ -22,7 +21,6 @@ __all__ = ["Figure", "validate"]
 
 _CHECKS = (
     dish.CHECKS
-    | clear_year.CHECKS
     | annual.CHECKS
     | aperture.CHECKS
     | impinging.CHECKS

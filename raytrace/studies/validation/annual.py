@@ -3,6 +3,11 @@
 from functools import partial
 
 from raytrace.results.ledger import Estimate
+from raytrace.studies.annual.clear_sky import clear_sky
+from raytrace.studies.annual.climate import weather_for
+from raytrace.studies.annual.turbine import Turbine
+from raytrace.studies.annual.year import trace_year
+from raytrace.studies.points import Runner
 from raytrace.studies.validation.figures import Bench, Check
 
 _MEASURED_DNI = 2015.0
@@ -10,10 +15,6 @@ _MEASURED_DNI = 2015.0
 
 
 def _solhyco(bench: Bench) -> dict[str, Estimate | float]:
-    from raytrace.studies.annual.climate import weather_for  # These load scipy.
-    from raytrace.studies.annual.turbine import Turbine
-    from raytrace.studies.annual.year import trace_year
-    from raytrace.studies.points import Runner
 
     scene = bench.scene("solhyco")
     weather = weather_for(scene, annual_dni=_MEASURED_DNI)
@@ -29,11 +30,19 @@ def _solhyco(bench: Bench) -> dict[str, Estimate | float]:
     }
 
 
+def _hottel_dni(bench: Bench) -> float:
+    sun = bench.scene("solhyco").sun
+    assert sun is not None
+    assert sun.site is not None
+    return clear_sky(sun.site).annual_dni
+
+
 def _figure(name: str, bench: Bench) -> Estimate | float:
     return bench.once(_solhyco)[name]
 
 
 CHECKS: dict[str, Check] = {
+    "solhyco.hottel_dni": _hottel_dni,
     "solhyco.annual_field_efficiency": partial(_figure, "field_efficiency"),
     "solhyco.annual_receiver_efficiency": partial(_figure, "receiver_efficiency"),
     "solhyco.annual_yield": partial(_figure, "yield"),

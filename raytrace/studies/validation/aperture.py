@@ -1,5 +1,12 @@
 """The aperture of SOLHYCO (Amsbeck et al., SolarPACES 2008) that yields the most over a year of clear sky."""
 
+from raytrace.studies.annual.climate import weather_for
+from raytrace.studies.aperture.balance import Judge
+from raytrace.studies.aperture.cavity import Cavity
+from raytrace.studies.aperture.search import search
+from raytrace.studies.aperture.study import Trials
+from raytrace.studies.aperture.task import ApertureOptions
+from raytrace.studies.points import Runner
 from raytrace.studies.validation.figures import Bench, Check
 
 COARSE_SOLHYCO = {
@@ -12,14 +19,6 @@ COARSE_SOLHYCO = {
 
 
 def _best_aperture(bench: Bench) -> float:
-    # These load scipy and pvlib.
-    from raytrace.studies.annual.climate import weather_for
-    from raytrace.studies.aperture.balance import Judge
-    from raytrace.studies.aperture.cavity import Cavity
-    from raytrace.studies.aperture.search import search
-    from raytrace.studies.aperture.study import Trials
-    from raytrace.studies.aperture.task import ApertureOptions
-    from raytrace.studies.points import Runner
 
     scene, options = bench.scene("solhyco", COARSE_SOLHYCO), ApertureOptions()
     cavity = Cavity.find(scene, None)

@@ -6,12 +6,14 @@ from pathlib import Path
 from typing import Any, Literal, TypeAlias
 
 from raytrace.engine.watcher import Watcher
+from raytrace.results.heat import ThermalResult
 from raytrace.results.ledger import Estimate
 from raytrace.results.result import TraceResult
 from raytrace.results.tracing import trace_scene
 from raytrace.scene.catalogue import read_toml, shipped_scenes
 from raytrace.scene.loading import load_scene
 from raytrace.scene.scene import Scene
+from raytrace.thermal.receiver import solve_thermal
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -73,6 +75,13 @@ class Bench:
         key = repr((name, values))
         if key not in self._results:
             self._results[key] = trace_scene(self.scene(name, values), threads=self.threads, watcher=self.watcher)
+        return self._results[key]
+
+    def heat(self, name: str, values: Mapping[str, Any] | None = None) -> ThermalResult:
+        """The thermal solution of that trace."""
+        key = repr(("heat", name, values))
+        if key not in self._results:
+            self._results[key] = solve_thermal(self.trace(name, values), threads=self.threads, watcher=self.watcher)
         return self._results[key]
 
     def once(self, work: Callable[["Bench"], Any]) -> Any:

@@ -5,7 +5,7 @@ from typing import Any
 
 from raytrace.results.heat import ThermalResult
 from raytrace.studies.validation.figures import Bench, Check
-from raytrace.thermal.jets import measured_discharge_coefficient, measured_efficiency
+from raytrace.thermal.rig_readings import measured_discharge_coefficient, measured_efficiency
 
 _ARRANGEMENTS = {
     "d10n12": (0.01, 12, [0.167]),
@@ -18,9 +18,7 @@ _READINGS = {"mass_flow": 0.03, "inlet_pressure": 3.53e5, "inlet_temperature_C":
 
 
 def _steel(bench: Bench, values: dict[str, Any] | None = None) -> ThermalResult:
-    from raytrace.thermal.receiver import solve_thermal  # Loads scipy.
-
-    return solve_thermal(bench.trace("impinging-253ma", values), threads=bench.threads, watcher=bench.watcher)
+    return bench.heat("impinging-253ma", values)
 
 
 def _pressure_drop(arrangement: str, bench: Bench) -> float:

@@ -7,10 +7,7 @@ _BAR = 1e5
 
 
 def _salt(bench: Bench, scene: str, panels: int) -> FlowResult:
-    from raytrace.thermal.receiver import solve_thermal  # Loads scipy.
-
-    trace = bench.trace(scene, {"objects.panels.panel_count": panels})
-    return solve_thermal(trace, threads=bench.threads, watcher=bench.watcher).flows["salt"]
+    return bench.heat(scene, {"objects.panels.panel_count": panels}).flows["salt"]
 
 
 def _flow_ratio(bench: Bench) -> float:

@@ -15,9 +15,7 @@ def _through_aperture(scene: str, side: Side, bench: Bench) -> float:
 
 
 def _heated(bench: Bench) -> ThermalResult:
-    from raytrace.thermal.receiver import solve_thermal  # Loads scipy.
-
-    return solve_thermal(bench.trace("solhyco"), threads=bench.threads, watcher=bench.watcher)
+    return bench.heat("solhyco")
 
 
 def _efficiency(bench: Bench) -> float:

@@ -4,7 +4,6 @@ import base64
 import hashlib
 import io
 import json
-import warnings
 from importlib.resources import files
 from typing import Any
 from xml.etree.ElementTree import Element, tostring
@@ -43,8 +42,7 @@ def tables(sources: list[TextTable]) -> list[Element]:
 def picture(name: str, figure: Figure) -> Element:
     """The figure as an embedded PNG."""
     file = io.BytesIO()
-    with warnings.catch_warnings(action="ignore", category=UserWarning):  # A name in a script that the font lacks.
-        figure.savefig(file, format="png", dpi=110, bbox_inches="tight")
+    figure.savefig(file, format="png", dpi=110, bbox_inches="tight")
     source = "data:image/png;base64," + base64.b64encode(file.getvalue()).decode()
     return tag("figure", [tag("img", src=source, alt=name), tag("figcaption", name)])
 

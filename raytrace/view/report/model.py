@@ -1,8 +1,6 @@
 """What `viewer.js` draws: the plant's meshes, and the quantities that colour its receivers."""
 
 import base64
-from collections.abc import Mapping
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -13,9 +11,10 @@ from raytrace.arrays import Floats
 from raytrace.results.flux import FluxMap
 from raytrace.results.result import TraceResult, wall_values
 from raytrace.scene.scene import Scene
-from raytrace.shapes.patches import Chart
+from raytrace.shapes.patches import SurfaceChart
 from raytrace.shapes.plant import build_plant
 from raytrace.shapes.surfaces import Surface
+from raytrace.view.colourings import Colouring
 from raytrace.view.fields import wall_field
 from raytrace.view.flux_map import COLOURS
 from raytrace.view.geometry import Drawn, plant_meshes
@@ -27,14 +26,6 @@ _CELLS = 50_000
 _LEAST_CELLS = 200
 _SHADES = 255
 """Of the colour scale. The next number stands for no value."""
-
-
-@dataclass(frozen=True)
-class _Colouring:
-    label: str
-    limits: tuple[float, float]
-    values: Mapping[str, Floats]
-    """By surface."""
 
 
 def view_model(scene: Scene, result: TraceResult | None) -> dict[str, Any]:
@@ -78,21 +69,21 @@ def view_model(scene: Scene, result: TraceResult | None) -> dict[str, Any]:
     }
 
 
-def _colourings(result: TraceResult) -> list[_Colouring]:
+def _colourings(result: TraceResult) -> list[Colouring]:
     """Flux on receivers, temperature, and then flux on the rest, whose scale may be quite another."""
-    by_role: dict[str, list[_Colouring]] = {}
+    by_role: dict[str, list[Colouring]] = {}
     for role in dict.fromkeys(flux.role for flux in result.surfaces.values()) if result.rays else ():
         maps = [flux for flux in result.surfaces.values() if flux.role == role]
         peak = max(flux.peak.flux.value for flux in maps)
         size, unit = unit_for(peak, "W/m²")
         label = f"{maps[0].main_quantity} flux on {role}s, both sides [{unit}]"
-        by_role[role] = [_Colouring(label, (0, peak / size or 1), {flux.name: flux.flux() / size for flux in maps})]
+        by_role[role] = [Colouring(label, {flux.name: flux.flux() / size for flux in maps}, (0, peak / size or 1))]
     colourings = by_role.pop("receiver", [])
     key = "temperature_K"
     if walls := {name: values[key] for name in result.surfaces if (values := wall_values(result, name))}:
         whole = wall_field(key, np.concatenate(list(walls.values())))
         shown = {name: wall_field(key, values).values for name, values in walls.items()}
-        colourings.append(_Colouring(whole.label, whole.limits, shown))
+        colourings.append(Colouring(whole.label, shown, whole.limits))
     return colourings + [each for (each,) in by_role.values()]
 
 
@@ -113,7 +104,7 @@ def _coloured(surface: Surface, flux: FluxMap, values: Floats, most: int) -> Ski
 def _plain(surface: Surface, mesh: Drawn, most: int) -> Skin:
     skin = Skin(mesh.points, mesh.cells, np.empty((0, len(mesh.cells))))
     if len(mesh.cells) > most and mesh.sources is not None and not surface.mesh and np.ptp(mesh.sources):
-        if surface.geometry.charts[0] == Chart.CARTESIAN:
+        if surface.geometry.charts[0] == SurfaceChart.CARTESIAN:
             skin = outlined(skin, mesh.sources)
             return sampled(skin, np.arange(len(skin.cells)), most)
         return sampled(skin, mesh.sources, most)

@@ -6,7 +6,7 @@ import numpy as np
 
 from raytrace.arrays import Floats, Integers
 from raytrace.shapes.elements import Elements, grid_elements
-from raytrace.shapes.patches import Chart, Patches
+from raytrace.shapes.patches import Patches, SurfaceChart
 
 _LEAST_AROUND = 6
 _ROUND = 24
@@ -26,7 +26,7 @@ def regridded(patches: Patches, elements: Elements, values: Floats, most: int) -
     """An exact shape's elements: merged if there are too many, and split if they are too few to look round."""
     assert elements.grid is not None
     pieces, along, across = shape = elements.grid.shape
-    is_round = elements.grid.chart is not Chart.CARTESIAN
+    is_round = elements.grid.chart is not SurfaceChart.CARTESIAN
     if is_round:
         across *= -(-_ROUND // across)
     while pieces * along * across > most:

@@ -1,0 +1,83 @@
+"""A sample of a plant's rays as plain arrays, for any renderer. Lengths are in metres."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from raytrace.arrays import Booleans, Floats, Integers, Records
+from raytrace.engine import records
+from raytrace.engine.watcher import Watcher
+from raytrace.shapes.plant import Plant
+from raytrace.shapes.surfaces import Duty
+
+FATES = {
+    "absorbed": "#e69f00",
+    "shaded": "#000000",
+    "blocked": "#d7191c",
+    "spilled": "#0072b2",
+    "lost in optics": "#009e73",
+}
+"""How a ray's path ends, and its colour. An absorbed one is followed to the first receiver that it meets."""
+_FATE_OF_TERM = {records.ABSORBED: 0, records.SHADING: 1, records.BLOCKING: 2, records.SPILLAGE: 3}
+_ENDLESS = 0.25
+"""Of the plant's size: the length drawn of sunlight on its way in, and of a miss beyond the receiver."""
+
+
+@dataclass(frozen=True)
+class RayPaths:
+    """Straight segments, each running the way that the light does."""
+
+    starts: Floats
+    ends: Floats
+    fates: Integers
+    """Of each segment's ray: its place in `FATES`."""
+    rays: Integers
+    """The number of each segment's ray, from 0."""
+
+
+def ray_paths(plant: Plant, rays: int, watcher: Watcher | None = None) -> RayPaths:
+    """The paths of at most so many rays. Those that carry no light are left out."""
+    if not rays or not (plant.dni or plant.lights):
+        return RayPaths(np.empty((0, 3)), np.empty((0, 3)), np.empty(0, int), np.empty(0, int))
+    from raytrace.engine.paths import trace_legs  # Loads numba.
+
+    legs, sources = trace_legs(plant, rays, watcher)
+    # Shade on what collects nothing, such as the inside of a cavity, is no loss.
+    no_loss = (legs["term"] == records.SHADING) & (sources.apertures[legs["source"]] == 0)
+    legs = legs[(legs["power"] > 0) & ~no_loss]
+    legs = legs[np.lexsort((legs["bounces"], -legs["toward_sun"], legs["ray"], legs["source"]))]
+    _, first, numbers = np.unique(legs[["source", "ray"]], return_index=True, return_inverse=True)
+
+    outcomes = np.full(records.UNDECIDED + 1, len(FATES) - 1)
+    outcomes[list(_FATE_OF_TERM)] = list(_FATE_OF_TERM.values())
+    # Sunlight on the back of a mirror is spilled, as in the ledger.
+    stray = (legs["toward_sun"] != 0) & np.isin(legs["term"], (records.BLOCKING, records.UNDECIDED))
+    outcome = outcomes[np.where(stray, records.SPILLAGE, legs["term"])]
+    decides = outcome < len(FATES) - 1
+    earlier: Integers = np.cumsum(decides) - decides
+    kept: Booleans = earlier == earlier[first][numbers]
+    fates = np.full(len(first), len(FATES) - 1)
+    fates[numbers[kept & decides]] = outcome[kept & decides]
+    return RayPaths(*_segments(plant, legs[kept]), fates[numbers[kept]], numbers[kept])
+
+
+def _segments(plant: Plant, legs: Records) -> tuple[Floats, Floats]:
+    bounds = plant_bounds(plant)
+    targets = [np.mean(s.geometry.bounds(), axis=(0, 1)) for s in plant.surfaces if s.front.duty is Duty.RECEIVER]
+    extra = _ENDLESS * np.ptp(bounds, axis=0).max()
+    starts, directions, lengths = legs["start"], legs["direction"], legs["length"].astype(float)
+    target = np.mean(targets or bounds, axis=0)
+    abreast = np.maximum(np.einsum("ij,ij->i", target - starts, directions), 0)
+    met = np.isfinite(lengths)
+    # A leg toward the sun is drawn from the sky down to its face, or to what shades that.
+    from_sun = legs["toward_sun"] != 0
+    stop = np.where(from_sun, np.where(met, lengths, 0), np.where(met, lengths, abreast + extra / 2))
+    begin = np.where(from_sun, stop + extra, 0)
+    return starts + begin[:, None] * directions, starts + stop[:, None] * directions
+
+
+def plant_bounds(plant: Plant) -> Floats:
+    """The lowest and the highest corner of a box around all surfaces and lamps."""
+    corners = [corner for surface in plant.surfaces for corner in surface.geometry.bounds()]
+    points = np.concatenate(corners + [lights.origins for lights in plant.lights])
+    return np.array([points.min(axis=0), points.max(axis=0)])
