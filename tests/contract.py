@@ -4,6 +4,8 @@ import dataclasses
 import inspect
 import json
 import math
+import tempfile
+from functools import cache
 from pathlib import Path
 
 import typer
@@ -119,8 +121,34 @@ def promised_ranges():
     return {key: (float(low), float(high)) for key, low, high in map(str.split, RANGES.read_text().splitlines())}
 
 
+def _json_keys(stem, node):
+    if isinstance(node, list):
+        for inner in node:
+            yield from _json_keys(stem, inner)
+    for key, inner in node.items() if isinstance(node, dict) else ():
+        yield f"{stem}.{key}"
+        yield from _json_keys(f"{stem}.{key}", inner)
+
+
+def _outputs():
+    """The files, columns and summary keys that scripts read, for the scenes and the study of format 1."""
+    fixtures = SNAPSHOT.with_name("format-1")
+    stored = {"result": raytrace.load_result, "lamp": raytrace.load_result, "study": raytrace.load_study}
+    for name, load in stored.items():
+        with tempfile.TemporaryDirectory() as folder:
+            load(fixtures / name).save(folder)
+            for file in Path(folder).iterdir():
+                stem = f"output {name}/{file.name}"
+                yield stem
+                if file.suffix == ".csv":
+                    yield from (f"{stem} {column}" for column in file.read_text("utf-8").split("\n")[0].split(","))
+                elif file.name == "summary.json":
+                    yield from _json_keys(stem, json.loads(file.read_text("utf-8")))
+
+
+@cache
 def offered():
-    return {*_python(), *_scene(), *_shell("heliotrace", typer.main.get_command(application()))}
+    return {*_python(), *_scene(), *_outputs(), *_shell("heliotrace", typer.main.get_command(application()))}
 
 
 def promised():

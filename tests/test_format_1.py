@@ -36,6 +36,15 @@ def test_the_result_holds_its_numbers(folder):
     assert result.scene.objects["plate"].file == folder / "result/resolved-inputs/plate.obj"
 
 
+def test_the_lamps_result_holds_its_numbers(folder):
+    result = raytrace.load_result(folder / "lamp")
+    assert_closes(result)
+    assert result.power.absorbed == (1651.825946641456, 4.396204313084598)
+    assert result.lenses["lamp.lens"].geometric == (200.86148496575652, 4.666259253746942)
+    assert result.surfaces["target"].flux()[[0, -1]].tolist() == [254745.64780939659, 6663.117812554567]
+    assert result.scene.objects["lamp"].lens.focal_length == 1.5
+
+
 def test_the_study_holds_its_numbers(folder):
     study = raytrace.load_study(folder / "study")
     assert (study.kind, study.findings["points"].value, study.scene.sun.dni) == ("sweep", 2, 900)
@@ -46,11 +55,20 @@ def test_the_study_holds_its_numbers(folder):
     np.testing.assert_array_equal(study.charts["sweep-power.absorbed"].series[0].y, points["power.absorbed"])
 
 
-@pytest.mark.parametrize("file", ["scene/scene.toml", "result/resolved-scene.toml"])
-def test_the_scene_still_means_the_same_plant(folder, file):
-    stored, fresh = raytrace.load_result(folder / "result"), raytrace.run(folder / file, seed=8)
+def traced_again(folder, result, scene):
+    stored, fresh = raytrace.load_result(folder / result), raytrace.run(folder / scene, seed=8)
     for (term, then), (_, now) in zip(stored.power.items(), fresh.power.items(), strict=True):
         assert now.value == pytest.approx(then.value, abs=4.5 * np.hypot(then.error, now.error) + 1e-3), term
+    return stored, fresh
+
+
+def test_the_lamps_scene_still_means_the_same_lamp(folder):
+    traced_again(folder, "lamp", "lamp/resolved-scene.toml")
+
+
+@pytest.mark.parametrize("file", ["scene/scene.toml", "result/resolved-scene.toml"])
+def test_the_scene_still_means_the_same_plant(folder, file):
+    stored, fresh = traced_again(folder, "result", file)
     # The fluid's share of the load hardly depends on the noise in the load.
     shares = [result.thermal.ledger.fluid / result.surfaces["tubes.tubes"].absorbed.value for result in (stored, fresh)]
     assert shares[1] == pytest.approx(shares[0], rel=0.05)
