@@ -43,7 +43,7 @@ class Plan:
             return cls(1, [0])
         # Faint emitters get next to no rays, so they do not count.
         emitters = importance.sum() ** 2 / (importance**2).sum()
-        replicates = int(min(max(rays / (6 * PACKET_SIZE * emitters), _FEWEST_REPLICATES), _BATCHES))
+        replicates = int(min(max(rays / (12 * PACKET_SIZE * emitters), _FEWEST_REPLICATES), _BATCHES))
         strata = _BATCHES // replicates
         if emitters < _EMITTERS_PER_STRATUM * strata or rays < _BATCHES**2:
             return cls(min(max(_BATCHES, rays // max(_LARGEST_BATCH, 8 * elements)), rays), [rays])

@@ -4,7 +4,7 @@ The beam bounds the packet's actual rays, so culling never changes an answer, wh
 """
 
 from raytrace.arrays import Floats, Records
-from raytrace.engine.jit import FAR, f64, inline, spliced, stage
+from raytrace.engine.jit import FAR, f64, i64, inline, spliced, stage
 from raytrace.engine.numerics import (
     add,
     along,
@@ -41,7 +41,7 @@ def _range_of(rays: Packet, values: Floats) -> tuple[float, float]:
     return f64(value_of(low)), f64(value_of(high))
 
 
-@inline
+@stage
 def _starts(rays: Packet, axis: int) -> tuple[float, float]:
     for i in range(rays.lanes):
         rays.scratch[i] = rays.anchor[axis, i] + rays.offset[axis, i]
@@ -50,36 +50,46 @@ def _starts(rays: Packet, axis: int) -> tuple[float, float]:
     return low - margin, high + margin
 
 
+@inline
+def _corners(x: tuple[float, float], y: tuple[float, float], z: tuple[float, float]) -> tuple[Vector, Vector]:
+    return (x[0], y[0], z[0]), (x[1], y[1], z[1])
+
+
 @stage
 def _fit(beam: Record, rays: Packet, patches: Records, kinds: int) -> bool:
     """Say whether `beam` holds the packet. If it does not, move it so that it does."""
-    holds = beam.kinds == kinds and beam.home == rays.home
-    for _ in range(2):
-        if not holds:
-            beam.kinds, beam.home = kinds, rays.home
-        fitted = not holds
-        for axis in range(3):
-            low, high = _range_of(rays, rays.direction[axis])
-            if fitted:
-                margin = _SLACK * (high - low) + _ROUNDING
-                beam.low[axis], beam.high[axis] = low - margin, high + margin
-            holds = holds and beam.low[axis] <= low - _ROUNDING / 2 and high + _ROUNDING / 2 <= beam.high[axis]
-            if rays.home == NOTHING:
-                low, high = _starts(rays, axis)
-                if fitted:
-                    beam.centre[axis] = (low + high) / 2
-                    for k in range(3):
-                        beam.half_axes[axis, k] = (high - low) * (0.5 + _SLACK) * (k == axis)
-                holds = (
-                    holds and abs((low + high) / 2 - beam.centre[axis]) + (high - low) / 2 <= beam.half_axes[axis, axis]
-                )
-        if holds:
-            return True
-        if fitted:
-            break
-    if rays.home != NOTHING:
+    is_same, has_home = beam.kinds == kinds and beam.home == rays.home, rays.home != NOTHING
+    directions = rays.direction
+    low, high = _corners(_range_of(rays, directions[0]), _range_of(rays, directions[1]), _range_of(rays, directions[2]))
+    first, last = (
+        (low, high) if has_home else _corners(_starts(rays, i64(0)), _starts(rays, i64(1)), _starts(rays, i64(2)))
+    )
+    holds = is_same
+    for axis in range(3):
+        holds &= (beam.low[axis] <= low[axis] - _ROUNDING / 2) & (high[axis] + _ROUNDING / 2 <= beam.high[axis])
+        reach = greatest(beam.centre[axis] - first[axis], last[axis] - beam.centre[axis])
+        holds &= has_home | (reach <= beam.half_axes[axis, axis])
+    if holds:
+        return True
+    # The packets of one mirror differ only by chance, so a beam that grows soon holds them all.
+    grows, beam.kinds, beam.home = is_same and has_home, kinds, rays.home
+    for axis in range(3):
+        margin = _SLACK * (high[axis] - low[axis]) + _ROUNDING
+        beam.low[axis] = least(low[axis] - margin, pick(grows, beam.low[axis], 1.0))
+        beam.high[axis] = greatest(high[axis] + margin, pick(grows, beam.high[axis], -1.0))
+    if has_home:
         _start_on(beam, patches[rays.home])
+    else:
+        _start_between(beam, first, last)
     return False
+
+
+@inline
+def _start_between(beam: Record, first: Vector, last: Vector) -> None:
+    for axis in range(3):
+        beam.centre[axis] = (first[axis] + last[axis]) / 2
+        for k in range(3):
+            beam.half_axes[axis, k] = (last[axis] - first[axis]) * (0.5 + _SLACK) * (k == axis)
 
 
 @inline

@@ -1,14 +1,40 @@
 """Gathers the survivors of many packets into one, so that later bounces run on full vectors too."""
 
+import math
+
 from raytrace.arrays import Floats
-from raytrace.engine.booking import BRIGHT
-from raytrace.engine.jit import i64, stage, u32
+from raytrace.engine.booking import BRIGHT, total
+from raytrace.engine.jit import f64, i32, i64, reduction, stage, u32
 from raytrace.engine.numerics import column, pick, store, whole_lanes
 from raytrace.engine.records import NOTHING, TRUNCATED, Packet
-from raytrace.engine.uniforms import MERGING, draw_independent
+from raytrace.engine.uniforms import MERGING, draw_independent, one_uniform
 
 _FULL = 0.9
 """Dim rays merge until they have this share of the typical weight."""
+
+
+@reduction
+def _all_alike(rays: Packet) -> bool:
+    """Whether every living ray is dim and has met a receiver."""
+    others, bright = 0, BRIGHT * rays.typical_weight
+    for i in range(rays.lanes):
+        others += (rays.weight[i] >= bright) | ((rays.weight[i] > 0) & (rays.reached[i] == 0))
+    return others == 0
+
+
+@stage
+def _comb(rays: Packet) -> int:
+    """Lay dim rays' weights end to end, and keep those under the teeth of a comb that is placed at random."""
+    power = total(rays.weight[:], rays.lanes)
+    kept = math.ceil(power / (_FULL * rays.typical_weight))
+    shift, teeth_per_watt, before = f64(one_uniform(rays, i64(MERGING))), kept / power, 0.0
+    for i in range(rays.count):
+        # The last ray to start before a tooth is the one that spans it.
+        rays.order[u32(i32(shift + before * teeth_per_watt))] = i
+        before += rays.weight[i]
+    for k in range(kept):
+        rays.weight[u32(rays.order[k])] = power / kept
+    return kept
 
 
 @stage
@@ -16,8 +42,10 @@ def thin(rays: Packet, ledger: Floats, max_bounces: int) -> int:
     """Merge dim rays, end those at the bounce limit, and list the rest in `rays.order`. Returns their number.
 
     Of a run of dim rays, one is chosen in proportion to its weight and carries on with the weight of all.
-    That has no bias and, unlike Russian roulette, keeps the power exactly.
+    That has no bias and, unlike Russian roulette, keeps the power exactly. A fresh packet must hold a living ray.
     """
+    if rays.fresh and rays.depth < max_bounces and _all_alike(rays):  # As after a receiver's first reflection.
+        return _comb(rays)
     living = 0
     for i in range(rays.count):
         rays.order[u32(living)] = i

@@ -94,6 +94,13 @@ def draw_independent(rays: Packet, dimension: int, row: int) -> None:
         rays.uniform[row, i] = _to_unit_interval(mix(u32(mix(rays.name[i]) ^ salt)))
 
 
+@inline
+def one_uniform(rays: Packet, dimension: int) -> float:
+    """One number for the whole of a fresh packet."""
+    salt = mix(u32(rays.batch_key + u32(dimension + rays.depth * _PER_BOUNCE)))
+    return _to_unit_interval(mix(u32(mix(rays.name[0]) ^ salt)))
+
+
 @stage
 def draw(rays: Packet, use: int, count: int) -> None:
     """Fill the first `count` rows of `rays.uniform`, stratified between the rays where that is possible."""
