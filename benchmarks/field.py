@@ -6,8 +6,10 @@ from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+import numba
+
 import raytrace
-from benchmarks.harness import Row, against_yardstick, in_turns, process, rate, shared
+from benchmarks.harness import TURNS, Row, against_yardstick, in_turns, process, rate, shared, yardstick
 
 
 def round_robin_field() -> raytrace.Scene:
@@ -27,8 +29,19 @@ def speed() -> Iterator[Row]:
 
 def threads() -> Iterator[Row]:
     scene = round_robin_field()
-    _, _, ratio = in_turns(lambda: rate(scene, 1e8, threads=2), lambda: rate(scene, 1e8, threads=1))
-    yield Row("C_1.1, two threads over one", f"{ratio:.2f}", "1.8", ratio >= 1.8)
+    _, _, ratio = in_turns(lambda: rate(scene, 1e8, threads=2), lambda: rate(scene, 1e8, threads=1), 3 * TURNS)
+    _, _, ceiling = in_turns(partial(_yardstick_on, 2), partial(_yardstick_on, 1), 3 * TURNS)
+    yield Row("C_1.1, two threads over one", f"{ratio:.2f}; the yardstick's {ceiling:.2f}", "1.8", ratio >= 1.8)
+
+
+def _yardstick_on(threads: int) -> float:
+    """Two cores of a shared machine may be two halves of one, which this shows."""
+    usual = numba.get_num_threads()
+    numba.set_num_threads(min(threads, usual))
+    try:
+        return yardstick()()
+    finally:
+        numba.set_num_threads(usual)
 
 
 def _spiral(count: int, taller: bool = True) -> raytrace.Scene:

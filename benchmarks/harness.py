@@ -76,9 +76,9 @@ def rate(scene: raytrace.Scene, rays: float, threads: int | None = None) -> floa
     return result.rays / result.seconds["trace"]
 
 
-def in_turns(one: Callable[[], float], other: Callable[[], float]) -> tuple[float, float, float]:
+def in_turns(one: Callable[[], float], other: Callable[[], float], turns: int = TURNS) -> tuple[float, float, float]:
     """The medians of two measurements and of their ratio, taken alternately so that both meet the same load."""
-    pairs = [(one(), other()) for _ in range(TURNS)]
+    pairs = [(one(), other()) for _ in range(turns)]
     first, second = map(statistics.median, zip(*pairs, strict=True))
     return first, second, statistics.median(a / b for a, b in pairs)
 

@@ -16,9 +16,7 @@ from raytrace.errors import suggestion
 class Model(BaseModel):
     """An immutable table of a scene. Unknown keys, NaN and infinity are errors."""
 
-    model_config = ConfigDict(
-        extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True, use_attribute_docstrings=True
-    )
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
 
     @model_validator(mode="before")
     @classmethod

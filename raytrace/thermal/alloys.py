@@ -25,11 +25,6 @@ def _mechanics(
     }
 
 
-def _rupture(stress_MPa: _ByCelsius, constant: float) -> RuptureCurve:
-    stress = tuple(1e6 * value for value in stress_MPa.values())
-    return RuptureCurve(temperature_C=tuple(stress_MPa), stress=stress, larson_miller_constant=constant)
-
-
 MECHANICS: dict[str, Mechanics] = {
     "stainless_316": _mechanics(
         {0: 196.5, 100: 189, 200: 183, 300: 176, 400: 169, 500: 160, 600: 151, 700: 140, 764: 132},
@@ -57,12 +52,19 @@ MECHANICS: dict[str, Mechanics] = {
     ),
 }
 
-RUPTURE: dict[str, RuptureCurve] = {
-    "stainless_316": _rupture(
-        {483: 300, 540: 200, 575: 150, 618: 100, 653: 70, 684: 50, 731: 30, 770: 20, 848: 10}, 17.16
-    ),
-    "253ma": _rupture({525: 162, 600: 82, 650: 52, 700: 33, 750: 22, 800: 15, 900: 7.5, 1000: 4.3, 1100: 2.6}, 9),
-    "inconel_600": _rupture({500: 215, 600: 97, 700: 42, 800: 17, 900: 7}, 14),
-    "carbon_steel": _rupture({400: 141, 450: 77, 500: 32}, 20),
+_RUPTURE: dict[str, tuple[_ByCelsius, float]] = {
+    "stainless_316": ({483: 300, 540: 200, 575: 150, 618: 100, 653: 70, 684: 50, 731: 30, 770: 20, 848: 10}, 17.16),
+    "253ma": ({525: 162, 600: 82, 650: 52, 700: 33, 750: 22, 800: 15, 900: 7.5, 1000: 4.3, 1100: 2.6}, 9),
+    "inconel_600": ({500: 215, 600: 97, 700: 42, 800: 17, 900: 7}, 14),
+    "carbon_steel": ({400: 141, 450: 77, 500: 32}, 20),
 }
-"""In 100,000 hours."""
+"""The stress [MPa] that breaks each in 100,000 hours, and its Larson-Miller constant."""
+
+
+def rupture_curve(name: str) -> RuptureCurve | None:
+    """Of a named solid, if it has one."""
+    if name not in _RUPTURE:
+        return None
+    stress_MPa, constant = _RUPTURE[name]
+    stress = tuple(1e6 * value for value in stress_MPa.values())
+    return RuptureCurve(temperature_C=tuple(stress_MPa), stress=stress, larson_miller_constant=constant)

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from raytrace.arrays import Floats
 from raytrace.scene.substances import ZERO_CELSIUS, RuptureCurve, SolidReference
-from raytrace.thermal.alloys import MECHANICS, RUPTURE, Mechanics
+from raytrace.thermal.alloys import MECHANICS, Mechanics, rupture_curve
 from raytrace.thermal.ranges import Ranges
 
 
@@ -67,7 +67,7 @@ _SOLIDS = {
 def solid_for(reference: SolidReference) -> Solid:
     """The solid that a scene names or tabulates."""
     if isinstance(reference, str):
-        return replace(_SOLIDS[reference], mechanics=MECHANICS.get(reference, {}), rupture=RUPTURE.get(reference))
+        return replace(_SOLIDS[reference], mechanics=MECHANICS.get(reference, {}), rupture=rupture_curve(reference))
     kelvin, columns = reference.points()
     conductivities = columns.pop("conductivity", None)
     if reference.based_on is None:

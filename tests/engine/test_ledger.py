@@ -4,6 +4,8 @@ import numpy as np
 import pytest
 from scenery import PERFECT_MIRROR, assert_agrees, diffuse, disc, gaussian, pillbox, rectangle, trace
 
+import raytrace
+
 GLASS = {"type": "mirror", "reflectivity": 0.9}
 COS_45 = np.sqrt(0.5)
 
@@ -105,6 +107,27 @@ def test_two_grey_discs_exchange_as_the_radiosity_method_says():
     assert_agrees(result.surfaces["upper"].absorbed, 0.3 * (0.8 * transfer @ on_lower).sum())
     assert result.absorbed_by_bounce[0] == pytest.approx(200 * np.pi)
     assert result.absorbed_by_bounce.sum() == pytest.approx(result.power.absorbed.value, rel=1e-12)
+
+
+def test_merging_dim_reflections_leaves_their_map_unbiased():
+    """A dish whose reflectivity falls with the angle lights a weak mirror, which hands uneven rays on to a screen."""
+
+    def screen_behind(reflectivity):
+        fading = {"type": "mirror", "reflectivity": {"angle_deg": [0, 15], "values": [1, 0.2]}}
+        flat = {"type": "disc", "normal": [0, 0, -1], "casts_shadow": False}
+        weak = {"type": "mirror", "reflectivity": reflectivity}
+        objects = {
+            "dish": {"type": "dish", "diameter": 2, "focal_length": 2, "position": [0, 0, 0], "material": fading},
+            "weak": {**flat, "diameter": 0.1, "position": [0, 0, 2], "material": weak},
+            "screen": {**flat, "diameter": 1, "position": [0, 0, 1], "bins": [4, 5], "role": "probe"},
+        }
+        scene = raytrace.Scene.from_dict({"sun": {"azimuth_deg": 0, "zenith_deg": 0}, "objects": objects})
+        screen = raytrace.run(scene, rays=6e7, values={"trace.max_bounces": 2}).surfaces["screen"]
+        return screen.flux(side="back") / reflectivity, screen.flux_error(side="back") / reflectivity
+
+    (merged, error), (whole, whole_error) = screen_behind(0.05), screen_behind(1)
+    assert np.ptp(whole) > 100 * error.max()
+    assert (np.abs(merged - whole) < 4.5 * np.hypot(error, whole_error)).all()
 
 
 def test_power_at_the_bounce_limit_is_truncated():

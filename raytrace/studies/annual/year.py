@@ -84,11 +84,6 @@ class Year:
         """DNI times the collectors' aperture."""
         return self.dni * float(self.sources.apertures.sum())
 
-    @property
-    def useful(self) -> Estimate:
-        """The thermal yield if there is one, or else the absorbed energy."""
-        return self.heat.energy if self.heat else self.energy.absorbed
-
 
 def trace_year(
     scene: Scene,
