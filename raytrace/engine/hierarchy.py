@@ -16,8 +16,8 @@ def build_hierarchy(low: Floats, high: Floats, kinds: Integers) -> Records:
     """Nodes over boxes, one box to a leaf. The root comes first."""
     nodes = np.zeros(2 * len(low) - 1, NODE)
     boxes = np.ascontiguousarray(np.hstack([low, -high]), np.float64)
-    spans = np.zeros((len(nodes), 3), np.int64)
-    _build(boxes, kinds.astype(np.int32), np.arange(len(low)), nodes, spans, np.zeros((_BINS + 3, 8)))
+    pending = np.zeros((STACK_DEPTH + 1, 4), np.int64)
+    _build(boxes, kinds.astype(np.int32), np.arange(len(low)), nodes, pending, np.zeros((_BINS + 3, 8)))
     return nodes
 
 
@@ -89,15 +89,15 @@ def _bin_of(boxes: Floats, box: int, work: Floats, axis: int) -> int:
 
 @stage
 def _partition(boxes: Floats, items: Integers, work: Floats) -> int:
-    """Reorder `items` about the cheapest plane, and say how many lie before it."""
+    """Reorder `boxes` and their `items` about the cheapest plane, and say how many lie before it."""
     best_cost, best_axis, best_bin = 1e299, -1, 0
     for axis in range(3):
         if work[_CENTRES, axis] + work[_CENTRES, axis + 3] >= 0:
             continue
         for row in range(_BINS):
             _empty(work, row)
-        for item in items:
-            _absorb(work, _bin_of(boxes, item, work, axis), boxes, item, 1.0)
+        for box in range(len(boxes)):
+            _absorb(work, _bin_of(boxes, box, work, axis), boxes, box, 1.0)
         _empty(work, i64(_SWEEP))
         for row in range(_BINS - 1, 0, -1):
             _absorb(work, i64(_SWEEP), work, row, work[row, _COUNT])
@@ -111,25 +111,32 @@ def _partition(boxes: Floats, items: Integers, work: Floats) -> int:
     if best_axis < 0:
         return len(items) // 2
     before = 0
-    for i in range(len(items)):
-        if _bin_of(boxes, items[i], work, best_axis) <= best_bin:
-            items[i], items[before] = items[before], items[i]
+    for box in range(len(boxes)):
+        if _bin_of(boxes, box, work, best_axis) <= best_bin:
+            items[box], items[before] = items[before], items[box]
+            for k in range(6):
+                boxes[box, k], boxes[before, k] = boxes[before, k], boxes[box, k]
             before += 1
     return before
 
 
 @entry
-def _build(boxes: Floats, kinds: Integers, items: Integers, nodes: Records, spans: Integers, work: Floats) -> None:
-    spans[0, 1], used = len(items), 1
-    for index in range(len(nodes)):
-        node, start, end, depth = nodes[index], spans[index, 0], spans[index, 1], spans[index, 2]
+def _build(boxes: Floats, kinds: Integers, items: Integers, nodes: Records, pending: Integers, work: Floats) -> None:
+    """Depth first, and moving the boxes themselves, so that a large tree is still built within the cache.
+
+    A row of `pending` is a node, the start and end of its boxes, and its depth.
+    """
+    pending[0, 2], size, used = len(items), 1, 1
+    while size:
+        size -= 1
+        node, start, end, depth = nodes[pending[size, 0]], pending[size, 1], pending[size, 2], pending[size, 3]
         _empty(work, i64(_BOUNDS))
         _empty(work, i64(_CENTRES))
-        for item in items[start:end]:
-            _absorb(work, i64(_BOUNDS), boxes, item, 1.0)
-            node.kinds |= kinds[item]
+        for box in range(start, end):
+            _absorb(work, i64(_BOUNDS), boxes, box, 1.0)
+            node.kinds |= kinds[items[box]]
             for axis in range(3):
-                centre = boxes[item, axis] - boxes[item, axis + 3]
+                centre = boxes[box, axis] - boxes[box, axis + 3]
                 work[_CENTRES, axis] = min(work[_CENTRES, axis], centre)
                 work[_CENTRES, axis + 3] = min(work[_CENTRES, axis + 3], -centre)
         for axis in range(3):
@@ -138,7 +145,8 @@ def _build(boxes: Floats, kinds: Integers, items: Integers, nodes: Records, span
             node.child = -1 - items[start]
             continue
         even = depth >= _EVEN_SPLITS_BELOW or end - start == 2
-        middle = start + ((end - start) // 2 if even else _partition(boxes, items[start:end], work))
-        spans[used, 0], spans[used, 1], spans[used, 2] = start, middle, depth + 1
-        spans[used + 1, 0], spans[used + 1, 1], spans[used + 1, 2] = middle, end, depth + 1
+        middle = start + ((end - start) // 2 if even else _partition(boxes[start:end], items[start:end], work))
+        for child, first, last in ((used + 1, middle, end), (used, start, middle)):
+            pending[size, 0], pending[size, 1], pending[size, 2], pending[size, 3] = child, first, last, depth + 1
+            size += 1
         node.child, used = used, used + 2
