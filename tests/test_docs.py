@@ -103,7 +103,12 @@ def test_command_lines_have_real_options(page, monkeypatch):
 @cache
 def anchors(page):
     headings = re.findall(r"^#+ (.*)", prose(page), re.MULTILINE)
-    return {re.sub(r"[^\w\- ]", "", heading.lower()).replace(" ", "-") for heading in headings}
+    return [re.sub(r"[^\w\- ]", "", heading.lower()).replace(" ", "-") for heading in headings]
+
+
+@each_page
+def test_no_heading_is_repeated(page):
+    assert sorted(anchors(page)) == sorted(set(anchors(page)))
 
 
 @each_page

@@ -75,25 +75,26 @@ def _warnings(keys: Sequence[str], solution: Solution, relative: float) -> list[
 def _charts(measurement: Measurement, solution: Solution) -> dict[str, Chart]:
     measured, fitted, noise = measurement.flux / 1e3, solution.fitted / 1e3, solution.fitted_error / 1e3
     spread = None if measurement.uncertainty is None else measurement.uncertainty / 1e3
-    flux, residual, ends = f"{measurement.quantity} flux [kW/m²]", "measured - fitted [kW/m²]", [0, fitted.max()]
-    parity = Series("readings", fitted, measured, spread, "points"), Series("equal", np.array(ends), np.array(ends))
-    charts = {"fit-parity": Chart("Measured against fitted", f"fitted {flux}", f"measured {flux}", parity)}
+    flux, residual, ends = f"{measurement.quantity} flux [kW/m²]", "Measured - fitted [kW/m²]", [0, fitted.max()]
+    flux_label = flux[0].upper() + flux[1:]
+    parity = Series("Readings", fitted, measured, spread, "points"), Series("Equal", np.array(ends), np.array(ends))
+    charts = {"fit-parity": Chart("Measured against fitted", f"Fitted {flux}", f"Measured {flux}", parity)}
     axes = _axes(measurement.coordinates)
     if len(axes) == 1:
         ((label, x),) = axes.items()
         order = np.argsort(x)
         scan = (
-            Series("measured", x, measured, spread, "points"),
-            Series("fitted", x[order], fitted[order], noise[order]),
+            Series("Measured", x, measured, spread, "points"),
+            Series("Fitted", x[order], fitted[order], noise[order]),
         )
         rest = Series("", x, measured - fitted, spread, "points"), Series("", x[order], 0 * x, style="dashed")
-        charts["fit-scan"] = Chart("The scan and its fit", label, flux, scan)
+        charts["fit-scan"] = Chart("The scan and its fit", label, flux_label, scan)
         charts["fit-residual"] = Chart("Residual", label, residual, rest)
         return charts
     (x_label, x), (y_label, y) = axes.items()
     for name, values in {"measured": measured, "fitted": fitted, "residual": measured - fitted}.items():
         signed = name == "residual"
-        shading = Shading(residual if signed else flux, *_gridded(x, y, values), signed=signed)
+        shading = Shading(residual if signed else flux_label, *_gridded(x, y, values), signed=signed)
         equal = "deg" not in x_label + y_label
         charts[f"fit-{name}"] = Chart(name.capitalize(), x_label, y_label, shading=shading, equal_axes=equal)
     return charts

@@ -33,8 +33,8 @@ def front_view(housings: Housings, frame: Floats) -> Chart:
         return view @ (centres[:, None] + circles).reshape(-1, 3).T
 
     (front_x, front_y), (back_x, back_y) = rims(1), rims(-1)
-    series = [Series("front rims", front_x, front_y), Series("back rims", back_x, back_y, style="dashed")]
-    return Chart("The housings, seen from the focus", "across [m]", "up [m]", series, equal_axes=True)
+    series = [Series("Front rims", front_x, front_y), Series("Back rims", back_x, back_y, style="dashed")]
+    return Chart("The housings, seen from the focus", "Across [m]", "Up [m]", series, equal_axes=True)
 
 
 def _by_diameters(brief: Brief, rings: Rings) -> Chart:
@@ -57,9 +57,9 @@ def _by_diameters(brief: Brief, rings: Rings) -> Chart:
 
     between = np.where(tilts[0] < tilts[1], margin(0, 1), -1)
     margins = {
-        "gap in the inner ring": margin(0, 0),
-        "gap in the outer ring": margin(1, 1),
-        "gap between rings": between,
+        "Gap in the inner ring": margin(0, 0),
+        "Gap in the outer ring": margin(1, 1),
+        "Gap between rings": between,
     }
     if brief.room_height is not None:
         tried = [
@@ -67,15 +67,15 @@ def _by_diameters(brief: Brief, rings: Rings) -> Chart:
             for size, length in zip(outer, lengths, strict=True)
         ]
         headroom = [brief.room_height - each.housings(brief.frame).height() for each in tried]
-        margins["room height"] = np.broadcast_to(headroom, between.shape)
+        margins["Room height"] = np.broadcast_to(headroom, between.shape)
     series = [boundary(label, outer, inner, values) for label, values in margins.items()]
-    series.append(Series("chosen", np.array(rings.diameters[1:]), np.array(rings.diameters[:1]), style="chosen"))
+    series.append(Series("Chosen", np.array(rings.diameters[1:]), np.array(rings.diameters[:1]), style="chosen"))
     return Chart(
         f"Rings of {rings.counts[0]} and {rings.counts[1]} lamps at {held}",
-        "outer ring's diameter [m]",
-        "inner ring's diameter [m]",
+        "Outer ring's diameter [m]",
+        "Inner ring's diameter [m]",
         [each for each in series if len(each.x)],
-        Shading("feasible", outer, inner, np.min(list(margins.values()), axis=0) >= 0),
+        Shading("Feasible", outer, inner, np.min(list(margins.values()), axis=0) >= 0),
     )
 
 
@@ -84,18 +84,18 @@ def _by_rim_angle(brief: Brief, rings: Rings) -> Chart:
     rims = np.linspace(0.6 * chosen, min(1.5 * chosen, 90), _STEPS // 2)
     lengths = np.linspace(0.5, 1.8, _STEPS // 2) * rings.focal_length
     least = np.array([shortest(brief, rings.counts, math.radians(rim)).focal_length for rim in rims])
-    margins = {"gap between lamps": lengths[:, None] - least}
+    margins = {"Gap between lamps": lengths[:, None] - least}
     if brief.room_height is not None:
         heights = [[_height(brief, rings, math.radians(rim), length) for rim in rims] for length in lengths]
-        margins["room height"] = brief.room_height - np.array(heights)
+        margins["Room height"] = brief.room_height - np.array(heights)
     series = [boundary(label, rims, lengths, values) for label, values in margins.items()]
-    series.append(Series("chosen", np.array([chosen]), np.array([rings.focal_length]), style="chosen"))
+    series.append(Series("Chosen", np.array([chosen]), np.array([rings.focal_length]), style="chosen"))
     return Chart(
         f"{' + '.join(map(str, rings.counts))} lamps",
-        "rim angle [°]",
-        "focal length [m]",
+        "Rim angle [°]",
+        "Focal length [m]",
         [each for each in series if len(each.x)],
-        Shading("feasible", rims, lengths, np.min(list(margins.values()), axis=0) >= 0),
+        Shading("Feasible", rims, lengths, np.min(list(margins.values()), axis=0) >= 0),
     )
 
 

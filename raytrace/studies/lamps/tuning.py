@@ -63,7 +63,7 @@ class Tuning:
             )
             best, after, gain = self.start, before, Finding(0.0, "%")
         findings = {"gain": gain, **_compared(spot, before, after), "blur": Finding(spot.blur, "m")}
-        charts = {"flux_profile": _profiles(spot, name, {"before": before, "after": after})}
+        charts = {"flux_profile": _profiles(spot, name, {"Before": before, "After": after})}
         return StudyOutcome("optimise lamps", findings, charts=charts, scene=best.scene, warnings=warnings)
 
     def _trace(self, lamps: SceneLamps, rays: int, number: int) -> TraceResult:
@@ -118,4 +118,4 @@ def _profiles(spot: Spot, surface: str, traces: dict[str, list[Floats]]) -> Char
         Series(label, 1e3 * banded(distances), banded(spot.smoothed(np.mean(maps, axis=0))) / 1e3)
         for label, maps in traces.items()
     ]
-    return Chart(f"Smoothed flux on {surface}", "from the centre [mm]", "mean flux [kW/m²]", series)
+    return Chart(f"Smoothed flux on {surface}", "From the centre [mm]", "Mean flux [kW/m²]", series)

@@ -49,7 +49,7 @@ def chart(grid: SweepGrid, rows: Sequence[Row], name: str, best: int | None) -> 
     if len(others) == 1 and values.shape[1] > _MOST_CURVES and grid.is_numeric(others[0][0]):
         y = np.array(others[0][1], float)
         shading = Shading(y_label, x[order], np.sort(y), values[order][:, np.argsort(y)].T)
-        marks = [Series("best", x[[chosen[0]]], y[[chosen[1]]], style="chosen")] if chosen else []
+        marks = [Series("Best", x[[chosen[0]]], y[[chosen[1]]], style="chosen")] if chosen else []
         return Chart(name, key, others[0][0], marks, shading, x_names=names)
     series = []
     for index, rest in enumerate(product(*(axis for _, axis in others))):
@@ -60,5 +60,5 @@ def chart(grid: SweepGrid, rows: Sequence[Row], name: str, best: int | None) -> 
             Series(legend, x[order], values[order, index], errors[order, index], "line" if joined else "points")
         )
     if chosen:
-        series.append(Series("best", x[[chosen[0]]], np.array([values[chosen]]), style="chosen"))
+        series.append(Series("Best", x[[chosen[0]]], np.array([values[chosen]]), style="chosen"))
     return Chart(f"{name}, with one standard error", key, y_label, series, x_names=names)
