@@ -67,9 +67,8 @@ class Job:
         emitters, sources = plan_emitters(plant, world, tables)
         world = world._replace(curves=tables.curves())  # Now with the sources' spectra.
         starts = np.cumsum([0] + [surface.element_count for surface in plant.tallied])
-        return cls(
-            world, emitters, plant.dni * sources.apertures, starts, plant.scene.trace.seed, local_meshes
-        ), sources
+        job = cls(world, emitters, plant.dni * sources.apertures, starts, plant.scene.trace.seed, local_meshes)
+        return job, sources
 
     def run(self, task: Task, stop: Integers, legs: Records | None = None) -> Batch:
         """Trace one batch. It depends on nothing but the job and the task. `legs`, if given, is filled."""

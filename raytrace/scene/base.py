@@ -3,11 +3,7 @@
 from itertools import pairwise
 from typing import Any
 
-from pydantic import (
-    BaseModel,
-    ConfigDict,
-    model_validator,
-)
+from pydantic import BaseModel, ConfigDict, model_validator
 from pydantic_core import PydanticCustomError
 
 from raytrace.errors import suggestion

@@ -3,11 +3,7 @@
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from pydantic import (
-    AfterValidator,
-    BeforeValidator,
-    ValidationInfo,
-)
+from pydantic import AfterValidator, BeforeValidator, ValidationInfo
 
 from raytrace.scene.base import Model
 from raytrace.scene.paths import may_be_file, user_path

@@ -4,11 +4,7 @@ import math
 from typing import Annotated, Any
 
 import numpy as np
-from pydantic import (
-    AfterValidator,
-    BeforeValidator,
-    Field,
-)
+from pydantic import AfterValidator, BeforeValidator, Field
 
 MAX_EXTENT = 1e6
 """The largest coordinate or size [m]."""

@@ -37,7 +37,7 @@ class RayPaths:
 
 def ray_paths(plant: Plant, rays: int, watcher: Watcher | None = None) -> RayPaths:
     """The paths of at most so many rays. Those that carry no light are left out."""
-    if not rays or not (plant.dni or plant.lights):
+    if not rays or plant.is_dark:
         return RayPaths(np.empty((0, 3)), np.empty((0, 3)), np.empty(0, int), np.empty(0, int))
     from raytrace.engine.paths import trace_legs  # Loads numba.
 
@@ -62,7 +62,7 @@ def ray_paths(plant: Plant, rays: int, watcher: Watcher | None = None) -> RayPat
 
 
 def _segments(plant: Plant, legs: Records) -> tuple[Floats, Floats]:
-    bounds = plant_bounds(plant)
+    bounds = _plant_bounds(plant)
     targets = [np.mean(s.geometry.bounds(), axis=(0, 1)) for s in plant.surfaces if s.front.duty is Duty.RECEIVER]
     extra = _ENDLESS * np.ptp(bounds, axis=0).max()
     starts, directions, lengths = legs["start"], legs["direction"], legs["length"].astype(float)
@@ -76,7 +76,7 @@ def _segments(plant: Plant, legs: Records) -> tuple[Floats, Floats]:
     return starts + begin[:, None] * directions, starts + stop[:, None] * directions
 
 
-def plant_bounds(plant: Plant) -> Floats:
+def _plant_bounds(plant: Plant) -> Floats:
     """The lowest and the highest corner of a box around all surfaces and lamps."""
     corners = [corner for surface in plant.surfaces for corner in surface.geometry.bounds()]
     points = np.concatenate(corners + [lights.origins for lights in plant.lights])

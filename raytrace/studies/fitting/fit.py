@@ -82,7 +82,6 @@ class _Readings:
         self._matrix = sensor_matrix(measurement, self.name, self._elements, diameter)
 
     def __call__(self, values: Floats, stream: int) -> tuple[Floats, Floats]:
-
         scene = self._scene.with_values(dict(zip(self._keys, values.tolist(), strict=True)))
         result = trace_scene(retraced(scene, stream, self.rays), threads=self._threads, watcher=self._watcher)
         self._watcher.before += result.rays

@@ -15,7 +15,6 @@ _MEASURED_DNI = 2015.0
 
 
 def _solhyco(bench: Bench) -> dict[str, Estimate | float]:
-
     scene = bench.scene("solhyco")
     weather = weather_for(scene, annual_dni=_MEASURED_DNI)
     year = trace_year(scene, weather, Runner(threads=bench.threads, watcher=bench.watcher), rays=40_000, thermal=4)

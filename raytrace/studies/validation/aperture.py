@@ -19,7 +19,6 @@ COARSE_SOLHYCO = {
 
 
 def _best_aperture(bench: Bench) -> float:
-
     scene, options = bench.scene("solhyco", COARSE_SOLHYCO), ApertureOptions()
     cavity = Cavity.find(scene, None)
     judge = Judge(cavity, Runner(threads=bench.threads, watcher=bench.watcher), weather=weather_for(scene))

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import asdict, dataclass, field
+from functools import partial
 from pathlib import Path
 from typing import Any, Literal, TypeAlias
 
@@ -72,23 +73,21 @@ class Bench:
 
     def trace(self, name: str, values: Mapping[str, Any] | None = None) -> TraceResult:
         """The trace of that scene."""
-        key = repr((name, values))
-        if key not in self._results:
-            self._results[key] = trace_scene(self.scene(name, values), threads=self.threads, watcher=self.watcher)
-        return self._results[key]
+        work = partial(trace_scene, threads=self.threads, watcher=self.watcher)
+        return self._kept(repr(("trace", name, values)), lambda: work(self.scene(name, values)))
 
     def heat(self, name: str, values: Mapping[str, Any] | None = None) -> ThermalResult:
         """The thermal solution of that trace."""
-        key = repr(("heat", name, values))
-        if key not in self._results:
-            self._results[key] = solve_thermal(self.trace(name, values), threads=self.threads, watcher=self.watcher)
-        return self._results[key]
+        work = partial(solve_thermal, threads=self.threads, watcher=self.watcher)
+        return self._kept(repr(("heat", name, values)), lambda: work(self.trace(name, values)))
 
     def once(self, work: Callable[["Bench"], Any]) -> Any:
         """What `work` returns, which several figures share."""
-        key = f"{work.__module__}.{work.__name__}"
+        return self._kept(f"{work.__module__}.{work.__name__}", lambda: work(self))
+
+    def _kept(self, key: str, compute: Callable[[], Any]) -> Any:
         if key not in self._results:
-            self._results[key] = work(self)
+            self._results[key] = compute()
         return self._results[key]
 
 
